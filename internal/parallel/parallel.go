@@ -1,0 +1,130 @@
+// Package parallel is the one worker pool. Loops may nest (cases, then members,
+// chunks or tiles) and share a fixed number of workers, so that one huge field
+// and a million tiny ones both fill every core.
+package parallel
+
+import (
+	"context"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// A pool counts the workers that are idle. It dips below zero for a moment when
+// a loop that lent out its worker resumes.
+type pool struct {
+	size int
+	idle atomic.Int64
+}
+
+type poolKey struct{}
+
+var defaultPool = newPool(runtime.GOMAXPROCS(0))
+
+func newPool(workers int) *pool {
+	p := &pool{size: workers}
+	p.idle.Store(int64(workers - 1)) // the caller is the first worker
+	return p
+}
+
+// WithWorkers returns a context whose loops share n workers. Without it, or
+// with n below 1, they share one for each CPU.
+func WithWorkers(ctx context.Context, n int) context.Context {
+	if n < 1 {
+		return ctx
+	}
+	return context.WithValue(ctx, poolKey{}, newPool(n))
+}
+
+// Workers returns the number of workers that loops under ctx share.
+func Workers(ctx context.Context) int { return poolOf(ctx).size }
+
+func poolOf(ctx context.Context) *pool {
+	if p, ok := ctx.Value(poolKey{}).(*pool); ok {
+		return p
+	}
+	return defaultPool
+}
+
+func (p *pool) borrow() bool {
+	n := p.idle.Load()
+	return n > 0 && p.idle.CompareAndSwap(n, n-1)
+}
+
+// For calls task for 0 to n-1, started in that order, on the calling goroutine
+// and on any worker that is or falls idle. After a failure or cancellation no
+// more tasks start, and the error of the lowest index is returned.
+func For(ctx context.Context, n int, task func(i int) error) error {
+	return ForAtMost(ctx, n, n, task)
+}
+
+// ForAtMost is [For] with at most limit tasks running at once.
+func ForAtMost(ctx context.Context, n, limit int, task func(i int) error) error {
+	l := loop{ctx: ctx, pool: poolOf(ctx), n: int64(n), task: task}
+	l.vacancies.Store(int64(limit - 1))
+	l.work()
+	if l.helped.Load() {
+		l.pool.idle.Add(1) // lend this worker to the stragglers' inner loops
+		l.helpers.Wait()
+		l.pool.idle.Add(-1)
+	}
+	return l.err
+}
+
+type loop struct {
+	ctx       context.Context
+	pool      *pool
+	n         int64
+	task      func(i int) error
+	next      atomic.Int64
+	vacancies atomic.Int64
+	helped    atomic.Bool
+	helpers   sync.WaitGroup
+
+	mu       sync.Mutex
+	err      error
+	errIndex int64
+}
+
+func (l *loop) work() {
+	for {
+		i := l.next.Add(1) - 1
+		if i >= l.n {
+			return
+		}
+		if i+1 < l.n {
+			l.recruit()
+		}
+		err := l.ctx.Err()
+		if err == nil {
+			err = l.task(int(i))
+		}
+		if err != nil {
+			l.fail(i, err)
+		}
+	}
+}
+
+func (l *loop) recruit() {
+	if l.vacancies.Load() <= 0 || !l.pool.borrow() {
+		return
+	}
+	if l.vacancies.Add(-1) < 0 {
+		l.pool.idle.Add(1)
+		return
+	}
+	l.helped.Store(true)
+	l.helpers.Go(func() {
+		l.work()
+		l.pool.idle.Add(1)
+	})
+}
+
+func (l *loop) fail(i int64, err error) {
+	l.next.Store(l.n)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.err == nil || i < l.errIndex {
+		l.err, l.errIndex = err, i
+	}
+}
