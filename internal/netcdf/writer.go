@@ -1,0 +1,182 @@
+package netcdf
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+
+	"github.com/google/renameio/v2"
+)
+
+// A Definition describes a variable to be written. Dimensions are shared by
+// name. A variable that is written in parts should have a chunk for each part;
+// otherwise all of it is filled first.
+type Definition struct {
+	Name   string
+	Type   Type
+	Dims   []Dim
+	Attrs  Attrs
+	Chunks []int
+}
+
+// A Writer makes a file that appears whole or not at all. NaN is written as the
+// variable's _FillValue, if it has one, and unwritten parts read as the fill.
+// It is safe for concurrent use.
+type Writer struct {
+	path    string
+	pending *renameio.PendingFile
+	vars    map[string]Definition
+
+	// These belong to the library thread.
+	id     ncID
+	failed error // the first failed write, which bars Commit
+}
+
+var errFinished = errors.New("the file is already closed")
+
+// Create starts an uncompressed netCDF-4 file, under a temporary name beside path.
+func Create(path string, global Attrs, vars []Definition) (*Writer, error) {
+	w := &Writer{path: path, vars: map[string]Definition{}}
+	for _, v := range vars {
+		w.vars[v.Name] = v
+	}
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, w.wrap(errors.New("it exists and is not a regular file"))
+	}
+	folder, name := filepath.Split(path)
+	folder, err := resolve(folder + ".")
+	if err == nil {
+		w.pending, err = renameio.NewPendingFile(filepath.Join(folder, name),
+			renameio.WithTempDir(folder), renameio.WithPermissions(0o666))
+	}
+	if err != nil {
+		return nil, w.wrap(withoutPath(err))
+	}
+	err = onLibrary(func() (err error) {
+		if w.id, err = ncCreate(w.pending.Name()); err != nil {
+			return err
+		}
+		return w.id.define(global, vars)
+	})
+	if err != nil {
+		w.Discard()
+		return nil, w.wrap(err)
+	}
+	return w, nil
+}
+
+func (w *Writer) wrap(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write %s: %w", w.path, err)
+}
+
+var filledCopies = sync.Pool{New: func() any { return new([]float32) }}
+
+// Float32s writes a hyperslab, in row-major order.
+func (w *Writer) Float32s(name string, start, count []int, values []float32) error {
+	spare := filledCopies.Get().(*[]float32)
+	defer filledCopies.Put(spare)
+	return w.write(name, start, count, len(values), withFill(w.vars[name], values, spare))
+}
+
+// Float64s writes a whole variable, converted to its type.
+func (w *Writer) Float64s(name string, values []float64) error {
+	v := w.vars[name]
+	return w.write(name, make([]int, len(v.Dims)), shapeOf(v.Dims), len(values), withFill(v, values, new([]float64)))
+}
+
+// Strings writes a whole String variable, or the rows of a Char one.
+func (w *Writer) Strings(name string, values []string) error {
+	v := w.vars[name]
+	start, count := make([]int, len(v.Dims)), shapeOf(v.Dims)
+	if v.Type != Char {
+		return w.write(name, start, count, len(values), values)
+	}
+	width := rowWidth(v.Dims)
+	rows := make([]byte, len(values)*width)
+	for i, s := range values {
+		if len(s) > width {
+			return w.wrap(fmt.Errorf("variable %s: %q is longer than %d bytes", name, s, width))
+		}
+		copy(rows[i*width:], s)
+	}
+	return w.write(name, start, count, len(rows), rows)
+}
+
+// withFill returns values, or a copy in spare that has the fill in place of NaN.
+func withFill[T float32 | float64](v Definition, values []T, spare *[]T) []T {
+	fill := math.NaN()
+	if given := v.Attrs.Numbers("_FillValue"); len(given) > 0 {
+		fill = given[0]
+	} else if v.Type < Float {
+		fill = defaultFills[v.Type]
+	}
+	isNaN := func(x T) bool { return math.IsNaN(float64(x)) }
+	if math.IsNaN(fill) || !slices.ContainsFunc(values, isNaN) {
+		return values
+	}
+	filled := append((*spare)[:0], values...)
+	for i, x := range filled {
+		if isNaN(x) {
+			filled[i] = T(fill)
+		}
+	}
+	*spare = filled
+	return filled
+}
+
+func (w *Writer) write(name string, start, count []int, n int, values any) error {
+	return w.wrap(onLibrary(func() error {
+		if w.id == 0 {
+			return errFinished
+		}
+		err := checkSlab(w.vars[name].Dims, start, count, n)
+		if err == nil && n > 0 {
+			err = w.id.write(name, start, count, values)
+		}
+		if err != nil && w.failed == nil {
+			w.failed = fmt.Errorf("variable %s: %w", name, err)
+		}
+		return w.failed
+	}))
+}
+
+// close reports errFinished to all but its first caller.
+func (w *Writer) close() error {
+	return onLibrary(func() error {
+		if w.id == 0 {
+			return errFinished
+		}
+		err := w.id.close()
+		w.id = 0
+		if w.failed != nil {
+			return w.failed
+		}
+		return err
+	})
+}
+
+// Commit closes the file, syncs it and gives it its name. It fails, and leaves
+// nothing, if any write failed.
+func (w *Writer) Commit() error {
+	err := w.close()
+	if err == nil {
+		err = w.pending.CloseAtomicallyReplace()
+	}
+	if err != nil {
+		_ = w.pending.Cleanup()
+	}
+	return w.wrap(err)
+}
+
+// Discard abandons the file. It does nothing after Commit.
+func (w *Writer) Discard() {
+	_ = w.close()
+	_ = w.pending.Cleanup()
+}
