@@ -1,0 +1,139 @@
+package grid
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/gridverify/gridverify/internal/udunits"
+)
+
+// Conversion changes units: y = Scale*x + Offset.
+type Conversion struct{ Scale, Offset float64 }
+
+// Apply converts a field in place, in double precision.
+func (c Conversion) Apply(field []float32) {
+	if c == (Conversion{Scale: 1}) {
+		return
+	}
+	for i, x := range field {
+		field[i] = float32(float64(c.Scale*float64(x)) + c.Offset) // unfused, for the same bits on every CPU
+	}
+}
+
+// spellings rewrites what forecasters write and UDUNITS lacks, or takes for something else:
+// to it, mb is a millibarn, kt a kilotonne and C a coulomb.
+var spellings = []struct {
+	written *regexp.Regexp
+	meant   string
+}{
+	{regexp.MustCompile(`\*\*`), "^"},
+	{regexp.MustCompile(`(?i)\(0 ?- ?1\)|\b(0 ?- ?1|fraction|proportion|unitless|dimensionless)\b|^[~-]$`), "1"},
+	{regexp.MustCompile(`(?i)\b(gpm|geopotential[ _]met(er|re)s?)\b`), "m"},
+	{regexp.MustCompile(`(?i)\b(gpdm|gpdam)\b`), "dam"},
+	{regexp.MustCompile(`(?i)\b(mb|mbars?|millibars?|hpa)\b`), "hPa"},
+	{regexp.MustCompile(`(?i)(\bdeg(rees?)?\.?[ _]?|° ?|^)(c|celsius|centigrade)\b`), "degC"},
+	{regexp.MustCompile(`(?i)(\bdeg(rees?)?\.?[ _]?|° ?|^)(f|fahrenheit)\b`), "degF"},
+	{regexp.MustCompile(`(?i)(\bdeg(rees?)?\.?[ _]?|° ?|^)(k|kelvin)\b`), "K"},
+	{regexp.MustCompile(`(?i)\bdeg(rees?)?[ _]true\b|^deg$`), "degree"},
+	{regexp.MustCompile(`(?i)\b(kts?|kn)\b`), "knot"},
+	{regexp.MustCompile(`(?i)\bmph\b`), "(mile/h)"},
+	{regexp.MustCompile(`(?i) of water( equivalent)?\b`), ""},
+	{regexp.MustCompile(`/ ?(\d+) ?(h|hr|hours?|min|d|days?)\b`), "/($1 $2)"},
+}
+
+// equivalents relate quantities of different kinds: each of the first kind, times the factor, is the other.
+var equivalents = []struct{ kind, factor string }{
+	{"m", "9.80665 m s-2"}, // height and geopotential
+	{"m", "1000 kg m-3"},   // water as depth and as mass
+	{"m/s", "1000 kg m-3"},
+}
+
+// plainUnits keeps from UDUNITS the forms that are no quantity of ours: logarithms, origins and huge powers.
+var (
+	plainUnits = regexp.MustCompile(`^[\pL\pN°% _.*/^()+·-]{1,100}$`)
+	oddUnits   = regexp.MustCompile(`(?i)\b(since|after|from|ref|re)\b`)
+)
+
+// ConvertUnits returns the conversion between two units, as UDUNITS reads them or as forecasters write
+// them (gpm, mb, deg C, m s**-1, (0 - 1)). It also relates geopotential to height, and a depth of water
+// to its mass, rates too. Equal strings need not be known. Reciprocal and logarithmic units are refused.
+func ConvertUnits(from, to string) (Conversion, error) {
+	if from == to {
+		return Conversion{Scale: 1}, nil
+	}
+	c, err := convertUnits(respell(from), respell(to))
+	if err != nil {
+		return Conversion{}, fmt.Errorf("cannot convert %q to %q: %w", from, to, err)
+	}
+	return c, nil
+}
+
+func respell(units string) string {
+	units = strings.Join(strings.Fields(units), " ")
+	for _, s := range spellings {
+		units = s.written.ReplaceAllString(units, s.meant)
+	}
+	return units
+}
+
+func convertUnits(from, to string) (Conversion, error) {
+	if from == to {
+		return Conversion{Scale: 1}, nil
+	}
+	for _, units := range []string{from, to} {
+		if !plainUnits.MatchString(units) || oddUnits.MatchString(units) {
+			return Conversion{}, fmt.Errorf("%q is not a known unit", units)
+		}
+	}
+	scale, offset, err := udunits.Linear(from, to)
+	if !errors.Is(err, udunits.ErrIncompatible) {
+		return Conversion{scale, offset}, err
+	}
+	for _, e := range equivalents {
+		for _, way := range []struct{ plain, operator string }{{from, "."}, {to, "/"}} {
+			if _, _, err := udunits.Linear(way.plain, e.kind); err != nil {
+				continue
+			}
+			if scale, _, err := udunits.Linear("("+from+")"+way.operator+"("+e.factor+")", to); err == nil {
+				return Conversion{Scale: scale}, nil
+			}
+		}
+	}
+	return Conversion{}, err
+}
+
+// pascalsPer spares every file with levels the loading of UDUNITS.
+var pascalsPer = map[string]float64{
+	"pa": 1, "pascal": 1, "hpa": 100, "hectopascal": 100, "mb": 100, "mbar": 100, "millibar": 100,
+	"kpa": 1000, "kilopascal": 1000, "cbar": 1000, "bar": 1e5, "atm": 101325,
+}
+
+func pressureUnit(units string) (pascals float64, ok bool) {
+	pascals, ok = pascalsPer[strings.TrimSuffix(strings.ToLower(units), "s")]
+	return pascals, ok
+}
+
+// ParsePressure reads a pressure such as 500hPa, "850 mb" or 50000Pa. A bare number is hPa.
+func ParsePressure(s string) (pascals float64, err error) {
+	if m := leadForm.FindStringSubmatch(strings.TrimSpace(s)); m != nil {
+		value, _ := strconv.ParseFloat(m[1], 64)
+		unit, ok := pressureUnit(m[2])
+		if m[2] == "" {
+			unit, ok = 100, true
+		}
+		if pascals = roundSingle(value * unit); ok && pascals > 0 && !math.IsInf(pascals, 0) {
+			return pascals, nil
+		}
+	}
+	return 0, fmt.Errorf("%q is not a pressure such as 500hPa or 50000Pa", s)
+}
+
+// roundSingle keeps the six digits that survive float32.
+func roundSingle(x float64) float64 {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'g', 6, 64), 64)
+	return x
+}

@@ -1,0 +1,70 @@
+package grid
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gridverify/gridverify/internal/sphere"
+)
+
+// Weights returns the weights of a scheme: "coslat", "area", "none", or "auto" (also ""), which is
+// coslat on LatLon grids, none for stations and series, and area on the rest. They are nil if all are
+// equal, one for each row of a LatLon grid where that is enough, and else one for each point.
+// None is negative. A scheme that the grid cannot serve is an error.
+func (g *Grid) Weights(scheme string) ([]float64, error) {
+	var weights []float64
+	var err error
+	switch scheme {
+	case "none":
+	case "auto", "":
+		switch {
+		case g.kind == LatLon:
+			return g.Weights("coslat")
+		case g.kind != Points && g.size > 1 && (g.kind != Series || g.rows > 0):
+			return g.Weights("area")
+		}
+	case "coslat":
+		weights, err = g.cosines()
+	case "area":
+		weights, err = g.areaWeights()
+	default:
+		return nil, fmt.Errorf("--weights %q is not one of auto, coslat, area and none", scheme)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot weight by %s: %w; --weights none counts every point equally", scheme, err)
+	}
+	return weights, nil
+}
+
+func (g *Grid) cosines() ([]float64, error) {
+	if g.kind == Series {
+		return nil, errNoPositions
+	}
+	n, stride := g.size, 1
+	if g.kind == LatLon {
+		n, stride = g.rows, g.columns
+	}
+	weights := make([]float64, n)
+	for i := range weights {
+		lat, _ := g.Point(i * stride)
+		weights[i] = positive(math.Sin((90 - math.Abs(lat)) * sphere.Degree)) // exactly 0 at a pole
+	}
+	return weights, nil
+}
+
+func (g *Grid) areaWeights() ([]float64, error) {
+	if g.kind == LatLon && g.areas == nil && (axis{centres: g.x.edges}).even(1e-4) {
+		width := (g.x.edges[g.columns] - g.x.edges[0]) / float64(g.columns)
+		weights := make([]float64, g.rows)
+		for row := range weights {
+			weights[row] = positive(width * bandArea(g.y.edges[row], g.y.edges[row+1]))
+		}
+		return weights, nil
+	}
+	areas, err := g.Areas()
+	if err == nil && slices.Max(areas) == 0 {
+		return nil, fmt.Errorf("no cell of the grid (%s) has an area", g)
+	}
+	return areas, err
+}

@@ -1,0 +1,113 @@
+// Package proj binds the PROJ library's map projections.
+//
+// The library is loaded on first use rather than linked: it brings some forty
+// others with it, which every run would otherwise wait for. Its network access is off.
+package proj
+
+/*
+#cgo linux LDFLAGS: -ldl
+#include <dlfcn.h>
+#include <stdlib.h>
+
+static void *context;
+static void *(*create)(void *, const char *);
+static void *(*destroy)(void *);
+static size_t (*transform)(void *, int, double *, size_t, size_t, double *, size_t, size_t,
+                           double *, size_t, size_t, double *, size_t, size_t);
+
+static int load(const char *name) {
+	void *library = dlopen(name, RTLD_LAZY | RTLD_LOCAL);
+	if (!library) return 0;
+	void *(*new_context)(void) = dlsym(library, "proj_context_create");
+	int (*enable_network)(void *, int) = dlsym(library, "proj_context_set_enable_network");
+	int (*log_level)(void *, int) = dlsym(library, "proj_log_level");
+	create = dlsym(library, "proj_create");
+	destroy = dlsym(library, "proj_destroy");
+	transform = dlsym(library, "proj_trans_generic");
+	if (!new_context || !enable_network || !log_level || !create || !destroy || !transform) return 0;
+	if (!(context = new_context())) return 0;
+	log_level(context, 0);
+	enable_network(context, 0);
+	return 1;
+}
+
+static int project(const char *definition, int direction, double *x, double *y, size_t n) {
+	void *p = create(context, definition);
+	if (!p) return 0;
+	transform(p, direction, x, sizeof *x, n, y, sizeof *y, n, NULL, 0, 0, NULL, 0, 0);
+	destroy(p);
+	return 1;
+}
+*/
+import "C"
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+	"unsafe"
+)
+
+// ErrMissing reports that the library is not installed.
+var ErrMissing = errors.New("the PROJ library (version 7 or later) is not installed; on Debian and Ubuntu it is libproj-dev")
+
+// library serialises calls, since they share one context.
+var library sync.Mutex
+
+var loaded = sync.OnceValue(func() bool {
+	for _, name := range []string{"libproj.so.25", "libproj.so", "libproj.so.22", "libproj.so.19", "libproj.dylib"} {
+		s := C.CString(name)
+		ok := C.load(s) != 0
+		C.free(unsafe.Pointer(s))
+		if ok {
+			return true
+		}
+	}
+	return false
+})
+
+// A Projection is a PROJ string such as "+proj=lcc +lat_1=25 +R=6371229".
+type Projection string
+
+const degree = math.Pi / 180
+
+// Forward takes degrees to metres on the map. A point that is not on it gives NaN.
+func (p Projection) Forward(lat, lon []float64) (y, x []float64, err error) {
+	return p.transform(1, lat, lon, degree, 1)
+}
+
+// Inverse takes metres on the map to degrees. A point that is not on the earth gives NaN.
+func (p Projection) Inverse(y, x []float64) (lat, lon []float64, err error) {
+	return p.transform(-1, y, x, 1, 1/degree)
+}
+
+func (p Projection) transform(direction C.int, north, east []float64, before, after float64) (y, x []float64, err error) {
+	y, x = make([]float64, len(north)), make([]float64, len(north))
+	if len(y) == 0 {
+		return y, x, nil
+	}
+	for i := range y {
+		y[i], x[i] = north[i]*before, east[i]*before
+		if math.IsNaN(y[i] + x[i]) {
+			y[i], x[i] = math.Inf(1), math.Inf(1) // the library's own mark for no value
+		}
+	}
+	library.Lock()
+	defer library.Unlock()
+	if !loaded() {
+		return nil, nil, ErrMissing
+	}
+	definition := C.CString(string(p))
+	defer C.free(unsafe.Pointer(definition))
+	if C.project(definition, direction, (*C.double)(&x[0]), (*C.double)(&y[0]), C.size_t(len(x))) == 0 {
+		return nil, nil, fmt.Errorf("PROJ refuses the projection %q", string(p))
+	}
+	for i := range y {
+		y[i], x[i] = y[i]*after, x[i]*after
+		if math.IsInf(y[i], 0) || math.IsInf(x[i], 0) {
+			y[i], x[i] = math.NaN(), math.NaN()
+		}
+	}
+	return y, x, nil
+}

@@ -1,0 +1,59 @@
+// Package sphere is geometry on the unit sphere, in vectors, which know no seam and no pole.
+package sphere
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// Radius is the earth's mean radius in metres.
+const Radius = 6371000
+
+// Degree is one degree in radians.
+const Degree = math.Pi / 180
+
+// Vector returns the unit vector of a position in degrees.
+func Vector(lat, lon float64) r3.Vec {
+	sinLat, cosLat := math.Sincos(lat * Degree)
+	sinLon, cosLon := math.Sincos(lon * Degree)
+	return r3.Vec{X: cosLat * cosLon, Y: cosLat * sinLon, Z: sinLat}
+}
+
+// Position returns the degrees that a vector of any length points at.
+func Position(v r3.Vec) (lat, lon float64) {
+	return math.Atan2(v.Z, math.Hypot(v.X, v.Y)) / Degree, math.Atan2(v.Y, v.X) / Degree
+}
+
+// Distance returns the great-circle distance between two positions, in degrees.
+func Distance(lat1, lon1, lat2, lon2 float64) float64 {
+	chord := r3.Norm(r3.Sub(Vector(lat1, lon1), Vector(lat2, lon2)))
+	return 2 * math.Asin(min(1, chord/2)) / Degree
+}
+
+// Heading returns the direction of a step taken at a position, in radians anticlockwise from east.
+func Heading(lat, lon float64, step r3.Vec) float64 {
+	east, north := Vector(0, lon+90), Vector(lat+90, lon)
+	return math.Atan2(r3.Dot(step, north), r3.Dot(step, east))
+}
+
+// Area returns the solid angle of a polygon with great-circle sides, wound either way.
+func Area(lat, lon []float64) float64 {
+	a, b := Vector(lat[0], lon[0]), Vector(lat[1], lon[1])
+	var sum float64
+	for i := 2; i < len(lat); i++ {
+		c := Vector(lat[i], lon[i])
+		volume := r3.Dot(a, r3.Cross(r3.Sub(b, a), r3.Sub(c, a))) // differences keep small cells exact
+		sum += 2 * math.Atan2(volume, 1+r3.Dot(a, b)+r3.Dot(b, c)+r3.Dot(c, a))
+		b = c
+	}
+	return math.Abs(sum)
+}
+
+// Wrap returns the angle equal to lon that lies in [from, from+360).
+func Wrap(lon, from float64) float64 {
+	if wrapped := lon - 360*math.Floor((lon-from)/360); wrapped < from+360 || math.IsNaN(wrapped) {
+		return max(wrapped, from)
+	}
+	return from
+}
