@@ -8,11 +8,11 @@ type Box struct{ South, North, West, East float64 }
 
 // Band returns the area between two parallels for each radian of longitude.
 func Band(south, north float64) float64 {
-	return 2 * math.Cos((north+south)*Degree/2) * math.Sin((north-south)*Degree/2)
+	return 2 * math.Cos((north+south)*degree/2) * math.Sin((north-south)*degree/2)
 }
 
 // Area returns the area of b.
-func (b Box) Area() float64 { return Band(b.South, b.North) * (b.East - b.West) * Degree }
+func (b Box) Area() float64 { return Band(b.South, b.North) * (b.East - b.West) * degree }
 
 // Bound returns a ball that holds b.
 func (b Box) Bound() Ball {
@@ -34,7 +34,7 @@ func (b Box) Clipper() Clipper {
 
 // eastOf returns the normal of a meridian that points east.
 func eastOf(lon float64) Vec {
-	sin, cos := math.Sincos(lon * Degree)
+	sin, cos := math.Sincos(lon * degree)
 	return Vec{X: -sin, Y: cos}
 }
 
@@ -86,7 +86,7 @@ func (c *Clipper) between(p Polygon, west, east Vec) float64 {
 type circle struct{ sin, cos float64 }
 
 func newCircle(lat float64) circle {
-	sin, cos := math.Sincos(lat * Degree)
+	sin, cos := math.Sincos(lat * degree)
 	return circle{sin, cos}
 }
 

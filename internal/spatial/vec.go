@@ -1,28 +1,27 @@
-// Package spatial is geometry on the unit sphere: the overlap of cells, the
+// Package spatial relates the cells of grids on the unit sphere: their overlap, the
 // weights that interpolate within them, and an index that finds them. Points are
 // vectors, so poles and longitude seams are no special case. Distances are
 // chords, which order as great-circle distances do; areas are steradians.
 package spatial
 
-import "math"
+import (
+	"math"
 
-// Degree is one degree in radians.
-const Degree = math.Pi / 180
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/gridverify/gridverify/internal/sphere"
+)
+
+const degree = sphere.Degree
 
 // Vec is a vector from the centre of the sphere; Z points to the north pole.
-type Vec struct{ X, Y, Z float64 }
+type Vec r3.Vec
 
 // At returns the point at a latitude and longitude in degrees.
-func At(lat, lon float64) Vec {
-	sinLat, cosLat := math.Sincos(lat * Degree)
-	sinLon, cosLon := math.Sincos(lon * Degree)
-	return Vec{cosLat * cosLon, cosLat * sinLon, sinLat}
-}
+func At(lat, lon float64) Vec { return Vec(sphere.Vector(lat, lon)) }
 
 // LatLon returns the latitude and longitude of a in degrees.
-func (a Vec) LatLon() (lat, lon float64) {
-	return math.Atan2(a.Z, math.Sqrt(a.X*a.X+a.Y*a.Y)) / Degree, math.Atan2(a.Y, a.X) / Degree
-}
+func (a Vec) LatLon() (lat, lon float64) { return sphere.Position(r3.Vec(a)) }
 
 // Known reports whether a is a position, rather than NaN.
 func (a Vec) Known() bool { return !math.IsNaN(a.X + a.Y + a.Z) }
@@ -88,10 +87,10 @@ type Ball struct {
 // Box returns a latitude-longitude box that holds b.
 func (b Ball) Box() Box {
 	lat, lon := b.Centre.LatLon()
-	radius := 2 * math.Asin(min(b.Radius/2, 1)) / Degree
+	radius := 2 * math.Asin(min(b.Radius/2, 1)) / degree
 	half := 180.0
 	if math.Abs(lat)+radius < 90 {
-		half = math.Asin(min(math.Sin(radius*Degree)/math.Cos(lat*Degree), 1)) / Degree
+		half = math.Asin(min(math.Sin(radius*degree)/math.Cos(lat*degree), 1)) / degree
 	}
 	return Box{South: max(lat-radius, -90), North: min(lat+radius, 90), West: lon - half, East: lon + half}
 }

@@ -1,0 +1,207 @@
+package obsop
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/parallel"
+	"github.com/gridverify/gridverify/internal/spatial"
+	"github.com/gridverify/gridverify/internal/sphere"
+)
+
+// chordNoise is positionNoise on the unit sphere.
+const chordNoise = positionNoise * sphere.Degree
+
+// positionOf returns a point of a grid; it is unknown if that is no place on earth.
+func positionOf(g *grid.Grid, i int) spatial.Vec {
+	lat, lon := g.Point(i)
+	if math.Abs(lat) > 90+positionNoise {
+		lat = math.NaN()
+	}
+	return spatial.At(lat, lon)
+}
+
+var unindexedBall = spatial.Ball{Centre: spatial.Vec{X: math.NaN()}}
+
+// newPointTree indexes the points of g: all of them if keep is nil.
+func newPointTree(ctx context.Context, g *grid.Grid, keep []bool) (*spatial.Tree, error) {
+	return spatial.NewTree(ctx, g.Len(), func(i int) spatial.Ball {
+		if keep != nil && !keep[i] {
+			return unindexedBall
+		}
+		return spatial.Ball{Centre: positionOf(g, i)}
+	})
+}
+
+// forEachPoint calls visit for 0 to n-1, a block to a worker.
+func forEachPoint(ctx context.Context, n int, visit func(i int)) error {
+	return parallel.For(ctx, (n+blockTargets-1)/blockTargets, func(block int) error {
+		for i := block * blockTargets; i < min((block+1)*blockTargets, n); i++ {
+			visit(i)
+		}
+		return nil
+	})
+}
+
+// A pointCloud is points in no order, each with the spacing of those around it.
+type pointCloud struct {
+	tree    *spatial.Tree
+	spacing []float32
+	widest  float64
+}
+
+// triangleReach is how many spacings away the corners of a triangle are sought.
+// Wider gaps are holes in the mesh.
+const triangleReach = 3
+
+func newPointCloud(tree *spatial.Tree, spacing []float32) *pointCloud {
+	c := &pointCloud{tree: tree, spacing: spacing}
+	for _, s := range spacing {
+		c.widest = max(c.widest, float64(s))
+	}
+	return c
+}
+
+func (c *pointCloud) nearest(v spatial.Vec) spatial.Neighbour {
+	return c.tree.Nearest(v, triangleReach*c.widest+chordNoise)
+}
+
+// interpolate gives barycentric weights in the Delaunay triangle around v, or
+// none if the points do not surround it.
+func (c *pointCloud) interpolate(s *stencil, v spatial.Vec) {
+	nearest := c.nearest(v)
+	if nearest.ID < 0 {
+		return
+	}
+	spacing := float64(c.spacing[nearest.ID])
+	noise := chordNoise
+	if spacing > 0 {
+		noise = spacing * noiseShare(chordNoise, spacing)
+	}
+	if nearest.Distance() <= noise {
+		s.add(nearest.ID, 1)
+		return
+	}
+	if nearest.Distance() >= triangleReach*spacing {
+		return
+	}
+	for _, corner := range c.tree.Triangle(v, triangleReach*spacing) {
+		switch {
+		case corner.Weight*corner.Point.Distance(v) <= noise: // v is on the opposite edge
+		case corner.ID < 0:
+			*s = (*s)[:0]
+			return
+		default:
+			s.add(corner.ID, corner.Weight)
+		}
+	}
+}
+
+// meshWeigher interpolates from points without using their order. Their cells,
+// where the grid has any, say where the domain ends.
+func meshWeigher(ctx context.Context, from, to *grid.Grid, m Method) (weigher, error) {
+	tree, err := newPointTree(ctx, from, nil)
+	if err != nil {
+		return nil, err
+	}
+	corners, err := newCellCorners(from)
+	if err != nil {
+		return bareMeshWeigher(ctx, from, to, m, tree)
+	}
+	cells, err := newPolygonIndex(ctx, corners)
+	if err != nil {
+		return nil, err
+	}
+	cloud := newPointCloud(tree, cells.widths)
+	var caps *pointCloud
+	if from.Kind() == grid.Curvilinear && from.Wraps() {
+		if caps, err = newOuterRows(ctx, from); err != nil {
+			return nil, err
+		}
+	}
+	return func(s *stencil, target int) {
+		v := positionOf(to, target)
+		nearest := cloud.nearest(v)
+		if nearest.ID < 0 {
+			return
+		}
+		inside := nearest.Distance() <= chordNoise || cells.contains(v, nearest.ID)
+		if !inside && caps != nil { // derived cells need not close over a pole or a fold
+			caps.interpolate(s, v)
+			inside, *s = len(*s) > 0, (*s)[:0]
+		}
+		if inside && m == Nearest {
+			s.add(nearest.ID, 1)
+		} else if inside {
+			cloud.interpolate(s, v)
+		}
+	}, nil
+}
+
+// bareMeshWeigher is for points without cells. For Nearest, the domain is their
+// triangles and half the distance from each point to the next.
+func bareMeshWeigher(ctx context.Context, from, to *grid.Grid, m Method, tree *spatial.Tree) (weigher, error) {
+	const ring = 6 // neighbours that surround a point of a triangulation, on average
+	spacing, margin := make([]float32, from.Len()), make([]float32, from.Len())
+	err := forEachPoint(ctx, from.Len(), func(i int) {
+		var found [1 + ring]spatial.Neighbour
+		tree.Neighbours(found[:], positionOf(from, i), math.Inf(1))
+		for _, n := range found {
+			if n.ID >= 0 {
+				spacing[i] = float32(n.Distance())
+				if margin[i] == 0 {
+					margin[i] = spacing[i] / 2
+				}
+			}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	// Where points crowd along lines, as near a pole, the nearest understate the gaps.
+	typical := sampleMedian(len(spacing), func(i int) float64 { return float64(spacing[i]) })
+	for i := range spacing {
+		spacing[i] = max(spacing[i], float32(typical))
+	}
+	cloud := newPointCloud(tree, spacing)
+	if m == Bilinear {
+		return func(s *stencil, target int) { cloud.interpolate(s, positionOf(to, target)) }, nil
+	}
+	return func(s *stencil, target int) {
+		v := positionOf(to, target)
+		nearest := cloud.nearest(v)
+		if nearest.ID < 0 {
+			return
+		}
+		if nearest.Distance() > float64(margin[nearest.ID])+chordNoise {
+			if cloud.interpolate(s, v); len(*s) == 0 {
+				return
+			}
+			*s = (*s)[:0]
+		}
+		s.add(nearest.ID, 1)
+	}, nil
+}
+
+// sampleMedian returns the median of the positive values among a few hundred of
+// value(0) to value(n-1), or 0 if there are none.
+func sampleMedian(n int, value func(i int) float64) float64 {
+	const samples = 255
+	var found []float64
+	for k := range min(n, samples) {
+		if n > samples { // the golden ratio keeps the sample out of step with the rows
+			_, fraction := math.Modf(float64(k) * math.Phi)
+			k = int(fraction * float64(n))
+		}
+		if v := value(k); v > 0 {
+			found = append(found, v)
+		}
+	}
+	if len(found) == 0 {
+		return 0
+	}
+	slices.Sort(found)
+	return found[len(found)/2]
+}

@@ -1,0 +1,64 @@
+package obsop
+
+import (
+	"context"
+	"math"
+
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/spatial"
+	"github.com/gridverify/gridverify/internal/sphere"
+)
+
+// Coarsening returns the typical width of a cell of to over that of from: 6 from
+// a global grid of 0.25° to one of 1.5°. It is 0 if either is unknown, as for
+// stations. Well above 1, interpolation skips most of the source's points and
+// [Conservative] is the better method.
+func Coarsening(from, to *grid.Grid) float64 {
+	fromHeight, fromWidth := cellSides(from)
+	toHeight, toWidth := cellSides(to)
+	if fromHeight*fromWidth == 0 {
+		return 0
+	}
+	return math.Sqrt(toHeight * toWidth / (fromHeight * fromWidth))
+}
+
+// cellSides returns the typical sides of a cell in radians, or zeros if unknown.
+func cellSides(g *grid.Grid) (height, width float64) {
+	rows, columns := g.Shape()
+	switch g.Kind() {
+	case grid.LatLon:
+		y, x := g.Axes()
+		height = sampleMedian(rows-1, func(j int) float64 { return y[j+1] - y[j] }) * sphere.Degree
+		width = sampleMedian(columns-1, func(i int) float64 { return x[i+1] - x[i] }) * sphere.Degree
+		// Columns converge: take their spacing a quarter of the way in from either side.
+		width *= (math.Cos((3*y[0]+y[rows-1])/4*sphere.Degree) + math.Cos((y[0]+3*y[rows-1])/4*sphere.Degree)) / 2
+	case grid.Projected, grid.Curvilinear:
+		step := func(i, by int) float64 { return positionOf(g, i).Distance(positionOf(g, i+by)) }
+		height = sampleMedian((rows-1)*columns, func(i int) float64 { return step(i, columns) })
+		width = sampleMedian(rows*(columns-1), func(i int) float64 { return step(i+i/(columns-1), 1) })
+	case grid.Reduced, grid.Mesh:
+		if areas, err := g.Areas(); err == nil {
+			height = math.Sqrt(sampleMedian(len(areas), func(i int) float64 { return areas[i] })) / sphere.Radius
+		}
+	}
+	if height == 0 || width == 0 {
+		height += width
+		width = height
+	}
+	return height, width
+}
+
+// pointSpacing returns the typical distance from a point of g to the next.
+func pointSpacing(ctx context.Context, g *grid.Grid) (float64, error) {
+	tree, err := newPointTree(ctx, g, nil)
+	if err != nil {
+		return 0, err
+	}
+	return sampleMedian(g.Len(), func(i int) float64 {
+		var found [2]spatial.Neighbour // the point itself, and the next
+		if tree.Neighbours(found[:], positionOf(g, i), math.Inf(1)); found[1].ID < 0 {
+			return 0
+		}
+		return found[1].Distance()
+	}), nil
+}
