@@ -1,0 +1,161 @@
+package obsop
+
+import (
+	"cmp"
+	"math"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/table"
+)
+
+// Pairs is a table of forecasts already matched with their observations.
+type Pairs struct {
+	Units    string      // "" if the table gives none
+	Stations []Station   // positions are NaN where the table has none
+	Station  []int32     // a row each, into Stations; nil if the table has neither ids nor positions
+	Steps    []grid.Step // a row each; zero parts where unknown
+	HasLead  bool
+	Levels   []float64              // Pa, a row each; nil if the table has none
+	Columns  map[string][][]float32 // for each name or glob asked for, its columns; NaN where missing
+	Rows     int
+	Notes    []string // for the user
+}
+
+// ReadPairs reads the given columns of a text table, and its stations, times
+// and levels. A column is a name or a glob such as "member*". A name wins over
+// a glob, and a glob leaves out coordinates and columns that were asked for by name.
+func ReadPairs(path string, columns []string, o TableOptions) (*Pairs, error) {
+	t, err := table.Open(path, table.Options(o))
+	if err != nil {
+		return nil, err
+	}
+	defer t.Close()
+	return readPairRows(t, columns)
+}
+
+func readPairRows(t *table.Table, names []string) (*Pairs, error) {
+	asked := map[string][]*table.Column{}
+	for _, name := range names {
+		if c := t.Named(name); c != nil {
+			c.Role, asked[name] = "value", []*table.Column{c}
+		}
+	}
+	site, steps := findSiteColumns(t), t.Steps()
+	soleCell(t, t.Find("variable", variableKeys))
+	soleCell(t, t.Find("model", "model"))
+	units := table.CleanUnit(soleCell(t, t.Find("units", "units unit")))
+	levels := findLevelColumn(t)
+	for _, name := range names {
+		if asked[name] == nil {
+			asked[name] = globPairColumns(t, name)
+		}
+	}
+	var used []*table.Column
+	for _, name := range names {
+		for _, c := range asked[name] {
+			if c.Role = "value"; !slices.Contains(used, c) {
+				used = append(used, c)
+			}
+		}
+	}
+	if t.Err() != nil {
+		return nil, t.Err()
+	}
+
+	p := &Pairs{Units: cmp.Or(pairUnits(t, used), units), HasLead: steps.HasLead(), Columns: map[string][][]float32{}}
+	values := make([][]float32, len(used))
+	var stations stationList
+	unplaced := 0
+	for t.Next() {
+		step, level := steps.Step(), levels.pascals(t)
+		if p.HasLead && !step.HasLead || steps.HasTime() && step.Valid.IsZero() && step.Start.IsZero() || math.IsNaN(level) {
+			unplaced++
+			continue
+		}
+		p.Rows++
+		p.Steps = append(p.Steps, grid.Step{Init: tableTime(step.Start), Valid: tableTime(step.Valid), Lead: pairLead(step.Lead)})
+		if site.id != nil || site.lat != nil && site.lon != nil {
+			p.Station = append(p.Station, stations.number(site.station(t)))
+		}
+		if levels.column != nil {
+			p.Levels = append(p.Levels, level)
+		}
+		for i, c := range used {
+			values[i] = append(values[i], float32(t.Float(c)))
+		}
+	}
+	for i, c := range used {
+		t.CheckMarkers(c, p.Rows, func(row int) float32 { return values[i][row] })
+	}
+	if t.Err() != nil {
+		return nil, t.Err()
+	}
+	if unplaced > 0 {
+		t.Notef("left out %d rows that have no time, lead or level", unplaced)
+	}
+	for name, columns := range asked {
+		for _, c := range columns {
+			p.Columns[name] = append(p.Columns[name], values[slices.Index(used, c)])
+		}
+	}
+	p.Stations, p.Notes = stations.stations, t.Notes()
+	return p, nil
+}
+
+func globPairColumns(t *table.Table, glob string) []*table.Column {
+	found := t.Where(func(c *table.Column) bool {
+		// A slash in a name is no directory.
+		matches, _ := path.Match(strings.ReplaceAll(strings.ToLower(glob), "/", " "), strings.ReplaceAll(strings.ToLower(c.Name), "/", " "))
+		return matches && c.Role == "" && c.Name != ""
+	})
+	if len(found) == 0 {
+		t.Refuse("no column %q among %s; check --var and --truth-var", glob, table.Titles(t.Columns))
+	}
+	return found
+}
+
+// pairUnits returns the one unit of the columns. A probability's does not count.
+func pairUnits(t *table.Table, columns []*table.Column) string {
+	var first *table.Column
+	for _, c := range columns {
+		switch {
+		case c.Unit == "" || c.Unit == "1":
+		case first == nil:
+			first = c
+		case !sameTableUnit(c.Unit, first.Unit):
+			t.Refuse("columns %q and %q are in different units (%s and %s); convert one", first.Title, c.Title, first.Unit, c.Unit)
+		}
+	}
+	if first == nil {
+		return table.CleanUnit(cmp.Or(t.Fields["units"], t.Fields["unit"]))
+	}
+	return first.Unit
+}
+
+func sameTableUnit(a, b string) bool {
+	c, err := grid.ConvertUnits(a, b)
+	return err == nil && math.Abs(c.Scale-1)+math.Abs(c.Offset) < 1e-9
+}
+
+// soleCell returns the one value of a column that would otherwise mix unlike rows, or "".
+func soleCell(t *table.Table, c *table.Column) string {
+	if c == nil {
+		return ""
+	}
+	cells, err := distinctCells(t, c)
+	if cells = slices.DeleteFunc(cells, t.IsMissing); err != nil || len(cells) == 0 {
+		return "" // a fault in the table will be met again
+	}
+	if len(cells) > 1 {
+		t.Refuse("column %q holds %s, which cannot be scored together; keep one with --truth-select %s=VALUE, or pool them with --column %s=none",
+			c.Title, table.List(cells), c.Name, c.Role)
+	}
+	return cells[0]
+}
+
+func pairLead(l table.Lead) grid.Lead {
+	return grid.Lead{Value: l.Value, Unit: [...]grid.LeadUnit{table.Seconds: grid.Seconds, table.Months: grid.Months, table.Years: grid.Years}[l.Unit]}
+}

@@ -1,0 +1,170 @@
+package obsop
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/netcdf"
+	"github.com/gridverify/gridverify/internal/table"
+)
+
+// DescribeTable says, a line a fact, how a file of stations or pairs is
+// understood and which flags it will need. A fault that a flag can settle is
+// part of the description; the error is for a file that is no table at all.
+func DescribeTable(path string, o TableOptions) (string, error) {
+	lines, err := describeStations(path, o)
+	if err == nil {
+		return strings.Join(lines, "\n") + "\n", nil
+	}
+	if f, netcdfErr := netcdf.Open(path); !errors.Is(netcdfErr, netcdf.ErrNotNetCDF) {
+		if f != nil {
+			_ = f.Close() // nothing was written
+		}
+		return "", err
+	}
+	t, tableErr := table.Open(path, table.Options(o))
+	if tableErr != nil {
+		return "", err
+	}
+	defer t.Close()
+	lines = append(describePairs(t), "as --stations: "+withoutPath(err.Error(), path))
+	return strings.Join(lines, "\n") + "\n", nil
+}
+
+var errHasLeads = errors.New("the table has leads, so it holds forecasts")
+
+// describeStations reads each variable, up to a few, as a run would.
+func describeStations(path string, o TableOptions) ([]string, error) {
+	const mostVariables = 12
+	source, err := openStationSource(path, o)
+	if err != nil {
+		return nil, err
+	}
+	defer source.close()
+	if _, isTable := source.(*stationTable); isTable && tableHasLeads(path, o) {
+		return nil, errHasLeads
+	}
+	offered := source.variables()
+	lines := source.describe()
+	var notes []string
+	for _, v := range offered[:min(len(offered), mostVariables)] {
+		r, err := ReadStations(path, Wanted{Name: v.name, Exact: true}, o)
+		if err != nil {
+			notes = append(notes, "needs: "+withoutPath(err.Error(), path))
+			lines = append(lines, "variable "+v.name)
+			continue
+		}
+		lines = append(lines, "variable "+r.describe())
+		for _, note := range r.Notes {
+			notes = append(notes, "note: "+withoutPath(note, path))
+		}
+	}
+	if len(offered) > mostVariables {
+		lines = append(lines, "more variables: "+listObserved(offered[mostVariables:]))
+	}
+	slices.Sort(notes)
+	use := "use: --stations"
+	if len(offered) > 1 {
+		use += ", with --truth-var unless the forecast's variable has one of these names"
+	}
+	return slices.Concat(lines, slices.Compact(notes), []string{use}), nil
+}
+
+func tableHasLeads(path string, o TableOptions) bool {
+	t, err := table.Open(path, table.Options(o))
+	if err != nil {
+		return false
+	}
+	defer t.Close()
+	return t.Steps().HasLead()
+}
+
+func (r *Reports) describe() string {
+	text := fmt.Sprintf("%s (%s): %d reports from %d stations", r.Variable, unitsOrNone(r.Units), len(r.Reports), len(r.Stations))
+	var span reportSpan
+	levels := map[float64]bool{}
+	for _, report := range r.Reports {
+		span.include(report.Time)
+		if report.Level != 0 {
+			levels[report.Level] = true
+		}
+	}
+	text += span.String()
+	if len(levels) > 0 {
+		text += fmt.Sprintf(", on %d pressure levels", len(levels))
+	}
+	if r.Period != 0 {
+		text += fmt.Sprintf(", accumulated over %g hours", float64(r.Period)/3600)
+	}
+	return text
+}
+
+func describePairs(t *table.Table) []string {
+	p, err := readPairRows(t, nil)
+	lines := append(describeColumns(t), "values: "+table.Titles(t.Values()))
+	if err != nil {
+		return append(lines, "needs: "+withoutPath(err.Error(), t.Path))
+	}
+	var span reportSpan
+	leads := map[grid.Lead]bool{}
+	for _, step := range p.Steps {
+		span.include(step.Valid)
+		leads[step.Lead] = true
+	}
+	text := fmt.Sprintf("rows: %d (%s)%s", p.Rows, unitsOrNone(p.Units), span)
+	if p.HasLead {
+		text += fmt.Sprintf(", %d leads", len(leads))
+	}
+	if p.Station != nil {
+		text += fmt.Sprintf(", %d stations", len(p.Stations))
+	}
+	lines = append(lines, text)
+	for _, note := range p.Notes {
+		lines = append(lines, "note: "+withoutPath(note, t.Path))
+	}
+	return append(lines, "use: --pairs, with --var and --truth-var")
+}
+
+func describeColumns(t *table.Table) []string {
+	lines := []string{"format: " + t.Format()}
+	var roles []string
+	for _, c := range t.Where(func(c *table.Column) bool { return c.Role != "" }) {
+		roles = append(roles, fmt.Sprintf("%s=%q", c.Role, c.Title))
+	}
+	if roles == nil {
+		return lines
+	}
+	return append(lines, "columns: "+strings.Join(roles, ", "))
+}
+
+// reportSpan is the first and last of some times.
+type reportSpan struct{ first, last grid.Time }
+
+func (s *reportSpan) include(t grid.Time) {
+	if t != 0 && (s.first == 0 || t < s.first) {
+		s.first = t
+	}
+	s.last = max(s.last, t)
+}
+
+func (s reportSpan) String() string {
+	switch s.first {
+	case 0:
+		return ""
+	case s.last:
+		return ", at " + s.first.String()
+	}
+	return ", from " + s.first.String() + " to " + s.last.String()
+}
+
+func unitsOrNone(units string) string {
+	if units == "" {
+		return "no units"
+	}
+	return units
+}
+
+func withoutPath(message, path string) string { return strings.TrimPrefix(message, path+": ") }

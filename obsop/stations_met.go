@@ -1,0 +1,167 @@
+package obsop
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gridverify/gridverify/internal/table"
+)
+
+// metRow matches the start of a row of MET's point format: type, id, then the time.
+var metRow = regexp.MustCompile(`^\s*[^\s,;]+\s+[^\s,;]+\s+\d{8}_\d{2,6}\s+[-+.\dNA]+\s`)
+
+var metTitles = []string{"type", "station", "time", "lat", "lon", "elevation", "variable", "level", "height", "flag", "value"}
+
+// Message types whose level column is certainly a pressure, or certainly not one.
+var (
+	metUpperTypes   = []string{"ADPUPA", "AIRCAR", "AIRCFT", "ANYAIR", "PROFLR", "RASSDA", "SATWND", "VADWND"}
+	metSurfaceTypes = []string{"ADPSFC", "SFCSHP", "MSONET", "ANYSFC", "ONLYSF", "SURFACE", "SFCBOG", "QKSWND", "ASCATW", "WDSATR"}
+)
+
+// A gribParameter is an entry in WMO's GRIB 1 table 2, which MET's variables follow.
+type gribParameter struct {
+	code, abbreviation, units, standardName string
+	accumulated                             bool
+}
+
+var gribParameters = []gribParameter{
+	{"1", "PRES", "Pa", "", false},
+	{"2", "PRMSL", "Pa", "air_pressure_at_mean_sea_level", false},
+	{"7", "HGT", "gpm", "geopotential_height", false},
+	{"11", "TMP", "K", "air_temperature", false},
+	{"15", "TMAX", "K", "", false},
+	{"16", "TMIN", "K", "", false},
+	{"17", "DPT", "K", "dew_point_temperature", false},
+	{"20", "VIS", "m", "visibility_in_air", false},
+	{"31", "WDIR", "degree", "wind_from_direction", false},
+	{"32", "WIND", "m s-1", "wind_speed", false},
+	{"33", "UGRD", "m s-1", "eastward_wind", false},
+	{"34", "VGRD", "m s-1", "northward_wind", false},
+	{"51", "SPFH", "kg kg-1", "specific_humidity", false},
+	{"52", "RH", "%", "relative_humidity", false},
+	{"53", "MIXR", "kg kg-1", "humidity_mixing_ratio", false},
+	{"59", "PRATE", "kg m-2 s-1", "precipitation_flux", false},
+	{"61", "APCP", "kg m-2", "precipitation_amount", true},
+	{"62", "NCPCP", "kg m-2", "", true},
+	{"63", "ACPCP", "kg m-2", "", true},
+	{"71", "TCDC", "%", "cloud_area_fraction", false},
+}
+
+// findGRIBParameter takes a code, an abbreviation, or one with a period as in APCP_24.
+func findGRIBParameter(name string) (gribParameter, bool) {
+	stem, period, _ := strings.Cut(strings.TrimLeft(name, "0"), "_")
+	for _, p := range gribParameters {
+		if (stem == p.code || stem == p.abbreviation) && (period == "" || p.accumulated) {
+			return p, true
+		}
+	}
+	return gribParameter{}, false
+}
+
+// metStations is a file in MET's 11-column point format.
+type metStations struct {
+	t       *table.Table
+	offered []observed
+	// --column level=level or level=none overrules the message type.
+	levelGiven, levelIsPressure bool
+}
+
+func openMETStations(path string, o TableOptions) (stationSource, error) {
+	level, given := o.Columns["level"]
+	o.Columns = nil // the format fixes them
+	t, err := table.OpenHeadless(path, metTitles, table.Options(o))
+	if err != nil {
+		return nil, err
+	}
+	names, err := distinctCells(t, t.Named("variable"))
+	if err != nil {
+		t.Close()
+		return nil, err
+	}
+	m := &metStations{t: t, levelGiven: given, levelIsPressure: level != "none"}
+	for _, name := range names {
+		v := observed{name: name}
+		if p, ok := findGRIBParameter(name); ok {
+			v.aliases, v.standardName = []string{p.code, p.abbreviation}, p.standardName
+		}
+		m.offered = append(m.offered, v)
+	}
+	return m, nil
+}
+
+func (m *metStations) variables() []observed { return m.offered }
+func (m *metStations) close()                { m.t.Close() }
+func (m *metStations) describe() []string {
+	return []string{"format: MET point observations", "columns: " + strings.Join(metTitles, ", ")}
+}
+
+func (m *metStations) read(v observed) (*Reports, error) {
+	t := m.t
+	site, times := findSiteColumns(t), t.ValidTimes()
+	kind, variable, level, value := t.Named("type"), t.Named("variable"), t.Named("level"), t.Named("value")
+	parameter, known := findGRIBParameter(v.name)
+	if known {
+		t.Notef("variable %s is taken to be in %s, as GRIB has %s; otherwise give --truth-units", v.name, parameter.units, parameter.abbreviation)
+	}
+	var list reportList
+	var period int64
+	for t.Next() {
+		if t.Cell(variable) != v.name {
+			continue
+		}
+		pascals := 0.0
+		if !parameter.accumulated {
+			pascals = m.pascals(t.Cell(kind), level)
+		} else if seconds := metPeriod(t, level); len(list.reports) == 0 {
+			period = seconds
+		} else if seconds != period {
+			t.FailCell(level, "is another accumulation period than the %g hours of earlier rows; keep one with --truth-select level=%s", float64(period)/3600, t.Cell(level))
+		}
+		list.add(site.station(t), tableTime(times.Time()), pascals, t.Float(value))
+	}
+	t.CheckMarkers(value, len(list.reports), func(i int) float32 { return list.reports[i].Value })
+	if t.Err() != nil {
+		return nil, t.Err()
+	}
+	reports := list.finish(t.Path, v.name, parameter.units, t.Notes())
+	reports.Period = period
+	return reports, nil
+}
+
+// pascals returns the current row's pressure level, or 0 for a surface report.
+func (m *metStations) pascals(kind string, level *table.Column) float64 {
+	isPressure := slices.Contains(metUpperTypes, kind)
+	switch {
+	case m.levelGiven:
+		isPressure = m.levelIsPressure
+	case !isPressure && !slices.Contains(metSurfaceTypes, kind) && m.t.Float(level) > 0:
+		m.t.FailCell(level, "may or may not be a pressure level, as message type %q is not known; give --column level=level or --column level=none", kind)
+	}
+	if !isPressure {
+		return 0
+	}
+	return levelColumn{level, 100}.pascals(m.t)
+}
+
+// metPeriod reads an accumulation period written as HH or HHMMSS. It is 0 if missing.
+func metPeriod(t *table.Table, level *table.Column) int64 {
+	v := t.Float(level)
+	if math.IsNaN(v) {
+		return 0
+	}
+	digits, _, _ := strings.Cut(t.Cell(level), ".")
+	n, err := strconv.ParseInt(digits, 10, 64)
+	switch {
+	case err != nil || v < 0:
+	case len(digits) <= 3:
+		return int64(math.Round(v * 3600))
+	// 10800 and 21600 could be HMMSS, but are 3 and 6 hours in seconds.
+	case len(digits) <= 7 && n%100 == 0 && slices.Contains([]int64{0, 5, 10, 15, 20, 30, 45}, n/100%100) && (len(digits) >= 6 || n%10000 == 0):
+		return n/10000*3600 + n/100%100*60
+	}
+	t.FailCell(level, "is not an accumulation period written as HH or HHMMSS")
+	return 0
+}

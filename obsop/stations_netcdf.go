@@ -1,0 +1,195 @@
+package obsop
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/gridverify/gridverify/internal/netcdf"
+)
+
+// stationFeatures is a CF file of points, time series or profiles, in any of CF's layouts.
+type stationFeatures struct {
+	file    *netcdf.File
+	options TableOptions
+}
+
+// A featureRole says how a coordinate is recognised: by metadata, or else by name.
+type featureRole struct {
+	name          string
+	standardNames []string // in order of preference
+	hasUnits      func(units string) bool
+	names         string
+}
+
+var (
+	featureLat = featureRole{"lat", []string{"latitude"},
+		func(u string) bool {
+			return strings.HasPrefix(u, "degree") && (strings.HasSuffix(u, "north") || strings.HasSuffix(u, "N"))
+		}, "lat latitude"}
+	featureLon = featureRole{"lon", []string{"longitude"},
+		func(u string) bool {
+			return strings.HasPrefix(u, "degree") && (strings.HasSuffix(u, "east") || strings.HasSuffix(u, "E"))
+		}, "lon longitude"}
+	featureTime = featureRole{"time", []string{"time"},
+		func(u string) bool { return strings.Contains(u, " since ") }, "time valid_time time_obs obs_time"}
+	featureElevation = featureRole{"elevation", []string{"surface_altitude", "altitude", "height_above_mean_sea_level"},
+		nil, "elevation elev station_elevation station_altitude altitude alt"}
+	featureID = featureRole{"station", []string{"platform_id", "platform_name"},
+		nil, "station_id stid wmo_id station_name station stations site location id name"}
+)
+
+func holdsStationFeatures(f *netcdf.File) bool {
+	if kind := strings.ToLower(f.Attrs.Text("featureType")); kind != "" {
+		return slices.Contains([]string{"point", "timeseries", "profile", "timeseriesprofile", "trajectory", "trajectoryprofile"}, kind)
+	}
+	return slices.ContainsFunc(f.Vars, func(v *netcdf.Var) bool {
+		isStationLat := slices.Contains(strings.Fields(featureLat.names), strings.ToLower(v.Name)) && len(v.Dims) == 1 &&
+			slices.Contains([]string{"station", "stations", "nstation", "nstations", "site", "obs", "nobs"}, strings.ToLower(v.Dims[0].Name))
+		return isStationLat || slices.Contains([]string{"timeseries_id", "profile_id"}, v.Attrs.Text("cf_role"))
+	})
+}
+
+func (s *stationFeatures) close() { _ = s.file.Close() } // nothing was written
+
+func (s *stationFeatures) describe() []string {
+	return []string{"format: CF NetCDF, " + cmp.Or(s.file.Attrs.Text("featureType"), "point") + " features"}
+}
+
+// variables lists the numeric variables that vary and describe no other.
+func (s *stationFeatures) variables() []observed {
+	var described []string
+	for _, v := range s.file.Vars {
+		for _, attribute := range []string{"coordinates", "bounds", "ancillary_variables", "grid_mapping"} {
+			described = append(described, strings.Fields(v.Attrs.Text(attribute))...)
+		}
+	}
+	var offered []observed
+	for _, v := range s.file.Vars {
+		isCoordinate := slices.ContainsFunc([]featureRole{featureLat, featureLon, featureTime, featureElevation, featureID}, func(r featureRole) bool {
+			return r.rank(v) > 0
+		})
+		isStructure := v.Attrs.Text("sample_dimension")+v.Attrs.Text("instance_dimension")+v.Attrs.Text("axis") != ""
+		if isFeatureNumber(v) && len(v.Dims) > 0 && v.Dims[0].Name != v.Name && !isCoordinate && !isStructure && !slices.Contains(described, v.Name) {
+			offered = append(offered, observed{name: v.Name, standardName: v.Attrs.Text("standard_name")})
+		}
+	}
+	return offered
+}
+
+func isFeatureNumber(v *netcdf.Var) bool {
+	return v.Type != netcdf.Char && v.Type != netcdf.String && v.Type != netcdf.Other
+}
+
+// rank is 0 if a variable cannot have the role, and higher the surer it is.
+func (r featureRole) rank(v *netcdf.Var) int {
+	standardName := v.Attrs.Text("standard_name")
+	if role := v.Attrs.Text("cf_role"); r.name == "station" && role != "" {
+		if role == "profile_id" {
+			return 1 // a station's name is better, where there is one
+		}
+		return 1000
+	}
+	rank := 0
+	if i := slices.Index(r.standardNames, standardName); i >= 0 {
+		rank = 500 - 50*i
+	} else if standardName != "" && r.name == "time" {
+		return 0
+	} else if r.hasUnits != nil && r.hasUnits(v.Attrs.Text("units")) {
+		rank = 100
+	}
+	if i := slices.Index(strings.Fields(r.names), strings.ToLower(v.Name)); i >= 0 {
+		rank += 20 - i
+	}
+	return rank
+}
+
+// find returns the coordinate of data that has a role, or nil.
+func (s *stationFeatures) find(r featureRole, data *netcdf.Var, shape *featureShape) (*netcdf.Var, error) {
+	if name, given := s.options.Columns[r.name]; given {
+		v := s.file.Var(name)
+		if name != "none" && (v == nil || !shape.reaches(v)) {
+			return nil, fmt.Errorf("--column %s=%s names no coordinate of %s", r.name, name, data.Name)
+		}
+		return v, nil
+	}
+	var best, rival *netcdf.Var
+	bestRank := 0
+	for _, v := range s.file.Vars {
+		rank := r.rank(v)
+		if rank == 0 || v == data || !shape.reaches(v) {
+			continue
+		}
+		if r.name != "station" && slices.Contains(strings.Fields(data.Attrs.Text("coordinates")), v.Name) {
+			rank += 25
+		}
+		if rank == bestRank {
+			rival = v
+		} else if rank > bestRank {
+			best, rival, bestRank = v, nil, rank
+		}
+	}
+	if rival != nil {
+		return nil, fmt.Errorf("the %s could be %s or %s; choose with --column %s=NAME", r.name, best.Name, rival.Name, r.name)
+	}
+	return best, nil
+}
+
+// findPressure returns the vertical pressure coordinate of data, or nil. A
+// pressure that the file does not mark as a coordinate is an observation.
+func (s *stationFeatures) findPressure(data *netcdf.Var, shape *featureShape) (*netcdf.Var, error) {
+	if _, given := s.options.Columns["level"]; given {
+		return s.find(featureRole{name: "level"}, data, shape)
+	}
+	for _, v := range s.file.Vars {
+		marked := v.Attrs.Text("axis") == "Z" || v.Attrs.Text("positive") != "" || len(v.Dims) == 1 && v.Dims[0].Name == v.Name ||
+			slices.Contains(strings.Fields(data.Attrs.Text("coordinates")), v.Name)
+		units := strings.ToLower(v.Attrs.Text("units"))
+		if marked && v != data && shape.reaches(v) && slices.Contains([]string{"pa", "hpa", "kpa", "mb", "mbar", "millibar", "millibars", "hectopascal", "hectopascals", "pascal", "pascals"}, units) {
+			return v, nil
+		}
+	}
+	return nil, nil
+}
+
+func (s *stationFeatures) read(v observed) (*Reports, error) {
+	reports, err := s.readVariable(s.file.Var(v.name))
+	if err != nil && !strings.Contains(err.Error(), s.file.Path) {
+		err = fmt.Errorf("%s: %w", s.file.Path, err)
+	}
+	return reports, err
+}
+
+func (s *stationFeatures) readVariable(data *netcdf.Var) (*Reports, error) {
+	shape, err := newFeatureShape(s.file, data)
+	if err != nil {
+		return nil, err
+	}
+	c, err := s.readCoordinates(data, shape)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]float32, shape.size)
+	if shape.size > 0 {
+		if err := data.Read(context.Background(), values, make([]int, len(data.Dims)), shape.lengths); err != nil {
+			return nil, err
+		}
+	}
+	var list reportList
+	for i, value := range values {
+		if value == -9999 || math.IsNaN(float64(value)) || !shape.moveTo(i) || slices.ContainsFunc(c.selections, func(keep featureValues[bool]) bool { return !keep.current() }) {
+			continue
+		}
+		station := Station{ID: c.id.current(), Lat: c.lat.current(), Lon: c.lon.current(), Elevation: plausibleElevation(c.elevation.current())}
+		if station.Lat == -9999 || station.Lon == -9999 {
+			station.Lat = math.NaN()
+		} else if math.Abs(station.Lat) > 90 || math.Abs(station.Lon) > 360 {
+			return nil, fmt.Errorf("station %q is at latitude %g and longitude %g, which are not degrees", station.ID, station.Lat, station.Lon)
+		}
+		list.add(station, c.time.current(), roundPascals(c.level.current()), float64(value))
+	}
+	return list.finish(s.file.Path, data.Name, data.Attrs.Text("units"), nil), nil
+}
