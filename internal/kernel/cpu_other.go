@@ -1,0 +1,20 @@
+//go:build !amd64
+
+package kernel
+
+var useAVX2 = false
+
+// The vector parts are never called here; these let their callers compile.
+var (
+	finiteAVX2         func(bits *uint64, x *float32, n int)
+	countWithinAVX2    func(counts *uint16, x *float32, low, high float32, n int)
+	countBelowAVX2     func(below, notAbove *uint16, x, limit *float32, n int)
+	momentsAVX2        func(sums, pivots *float64, f, o, c *float32, w *float64, n int)
+	addDeviationsAVX2  func(sum, squares *float64, x, pivot *float32, n int)
+	sortColumnsAVX2    func(rows *float32, pairs *uint32, n int)
+	distancesAVX2      func(toTruth, between *float64, rows, o *float32, members, n int)
+	addRunningSumAVX2  func(dst, below, cells *uint16, n int)
+	windowProductsAVX2 func(fTop, fBottom, oTop, oBottom *uint16, width, n int) (squares, products uint64)
+	windowSumsAVX2     func(dst, top, bottom *float64, width, n int)
+	sumFractionsAVX2   func(sums, f, o, cells, centreF, centreO, w *float64, least float64, n int)
+)

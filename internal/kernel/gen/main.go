@@ -1,0 +1,128 @@
+// Command gen writes the AVX2 parts of package kernel. Each takes a positive
+// multiple of its vector width; its Go twin says what it computes.
+//
+// Operands are in Go's order: VSUBPD(b, a, dst) is dst = a - b.
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // reads as assembly
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // reads as assembly
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// Predicates of VCMPPS and VCMPPD. All are false for NaN.
+const (
+	less         = U8(0x11)
+	lessEqual    = U8(0x12)
+	greaterEqual = U8(0x1d)
+)
+
+const (
+	signless64 = 0x7fffffffffffffff
+	infinity64 = 0x7ff0000000000000
+	one64      = 0x3ff0000000000000
+)
+
+func main() {
+	finite()
+	countWithin()
+	countBelow()
+	moments()
+	addDeviations()
+	sortColumns()
+	distances()
+	addRunningSum()
+	windowProducts()
+	windowSums()
+	sumFractions()
+	Generate()
+}
+
+func function(name, signature string) {
+	TEXT(name+"AVX2", NOSPLIT, "func"+signature)
+	Pragma("noescape")
+}
+
+func finish() {
+	VZEROUPPER()
+	RET()
+}
+
+func argument(name string) reg.Register { return Load(Param(name), GP64()) }
+
+// An array is a pointer argument and the size of its elements.
+type array struct {
+	base reg.Register
+	size uint8
+}
+
+func arrayOf(name string, size uint8) array { return array{argument(name), size} }
+
+func (a array) at(i reg.Register) Mem { return Mem{Base: a.base, Index: i, Scale: a.size} }
+
+// shifted returns the array that starts n elements later.
+func (a array) shifted(n reg.Register) array {
+	base := GP64()
+	LEAQ(a.at(n), base)
+	return array{base, a.size}
+}
+
+// loop emits body for i = 0, step, ... below the argument n.
+func loop(step int, body func(i reg.Register)) {
+	i, n := GP64(), argument("n")
+	XORQ(i, i)
+	Label("loop")
+	body(i)
+	ADDQ(U32(step), i)
+	CMPQ(i, n)
+	JLT(LabelRef("loop"))
+}
+
+// op emits an instruction of two sources into a new register.
+func op(instruction func(...Op), b, a Op) reg.VecVirtual {
+	dst := YMM()
+	instruction(b, a, dst)
+	return dst
+}
+
+func load(m Mem) reg.VecVirtual {
+	v := YMM()
+	VMOVDQU(m, v)
+	return v
+}
+
+func widen(m Mem) reg.VecVirtual {
+	v := YMM()
+	VCVTPS2PD(m, v)
+	return v
+}
+
+func zeros(n int) []reg.VecVirtual {
+	v := make([]reg.VecVirtual, n)
+	for i := range v {
+		v[i] = YMM()
+		VPXOR(v[i], v[i], v[i])
+	}
+	return v
+}
+
+// constant repeats 64 bits across a vector.
+func constant(bits uint64) reg.VecVirtual {
+	r, v := GP64(), YMM()
+	MOVQ(U64(bits), r)
+	VMOVQ(r, v.AsX())
+	VPBROADCASTQ(v.AsX(), v)
+	return v
+}
+
+func broadcast(instruction func(...Op), name string) reg.VecVirtual {
+	v := YMM()
+	instruction(Load(Param(name), XMM()), v)
+	return v
+}
+
+func store(vectors []reg.VecVirtual, to Mem) {
+	for k, v := range vectors {
+		VMOVDQU(v, to.Offset(32*k))
+	}
+}

@@ -1,0 +1,177 @@
+package main
+
+import (
+	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // reads as assembly
+	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // reads as assembly
+	"github.com/mmcloughlin/avo/reg"
+)
+
+const (
+	rowBytes = 4 * 64   // kernel.Row
+	nextTile = 4 * 4096 // bytes from a value to its place in the next tile of package metrics
+)
+
+func finite() {
+	function("finite", "(bits *uint64, x *float32, n int)")
+	bits, x := argument("bits"), arrayOf("x", 4)
+	exponent := constant(0x7f8000007f800000)
+	inOrder := YMM()
+	order := GP64()
+	MOVQ(U64(0x0703060205010400), order)
+	VMOVQ(order, inOrder.AsX())
+	VPMOVZXBD(inOrder.AsX(), inOrder)
+	loop(32, func(i reg.Register) {
+		var missing [4]reg.VecVirtual
+		for k := range missing {
+			missing[k] = op(VANDPS, x.at(i).Offset(32*k), exponent)
+			VPCMPEQD(exponent, missing[k], missing[k])
+		}
+		packed := op(VPACKSSWB, op(VPACKSSDW, missing[3], missing[2]), op(VPACKSSDW, missing[1], missing[0]))
+		mask := GP32()
+		VPMOVMSKB(op(VPERMD, packed, inOrder), mask)
+		NOTL(mask)
+		MOVL(mask, Mem{Base: bits})
+		ADDQ(U8(4), bits)
+	})
+	finish()
+}
+
+func countWithin() {
+	function("countWithin", "(counts *uint16, x *float32, low, high float32, n int)")
+	counts, x := arrayOf("counts", 2), arrayOf("x", 4)
+	low, high := broadcast(VBROADCASTSS, "low"), broadcast(VBROADCASTSS, "high")
+	within := func(m Mem) reg.VecVirtual {
+		v, above, below := load(m), YMM(), YMM()
+		VCMPPS(greaterEqual, low, v, above)
+		VCMPPS(lessEqual, high, v, below)
+		return op(VANDPS, above, below)
+	}
+	loop(16, func(i reg.Register) { count(counts.at(i), within(x.at(i)), within(x.at(i).Offset(32))) })
+	finish()
+}
+
+// count adds 1 to each of 16 counts whose lane is set in two masks of 8.
+func count(counts Mem, first, second reg.VecVirtual) {
+	minusOne := op(VPACKSSDW, second, first)
+	VPERMQ(U8(0b11_01_10_00), minusOne, minusOne) // packing interleaves the halves
+	VMOVDQU(op(VPSUBW, minusOne, load(counts)), counts)
+}
+
+func countBelow() {
+	function("countBelow", "(below, notAbove *uint16, x, limit *float32, n int)")
+	below, notAbove, x, limit := arrayOf("below", 2), arrayOf("notAbove", 2), arrayOf("x", 4), arrayOf("limit", 4)
+	loop(16, func(i reg.Register) {
+		var under, notOver [2]reg.VecVirtual
+		for k := range 2 {
+			v := load(x.at(i).Offset(32 * k))
+			VADDPS(op(VSUBPS, v, v), v, v) // makes infinities NaN
+			under[k], notOver[k] = YMM(), YMM()
+			VCMPPS(less, limit.at(i).Offset(32*k), v, under[k])
+			VCMPPS(lessEqual, limit.at(i).Offset(32*k), v, notOver[k])
+		}
+		count(below.at(i), under[0], under[1])
+		count(notAbove.at(i), notOver[0], notOver[1])
+	})
+	finish()
+}
+
+func moments() {
+	function("moments", "(sums, pivots *float64, f, o, c *float32, w *float64, n int)")
+	pivots := Mem{Base: argument("pivots")}
+	f, o, c, w := arrayOf("f", 4), arrayOf("o", 4), arrayOf("c", 4), arrayOf("w", 8)
+	signless, s := constant(signless64), zeros(9)
+	loop(4, func(i reg.Register) {
+		// Memory is idle during this arithmetic, so fetch the next tile now.
+		for _, field := range []array{f, o, c} {
+			PREFETCHT1(field.at(i).Offset(nextTile))
+		}
+		a, b, normal := widen(f.at(i)), widen(o.at(i)), widen(c.at(i))
+		e := op(VSUBPD, b, a)
+		VSUBPD(normal, a, a)
+		VSUBPD(normal, b, b)
+		weight := load(w.at(i))
+		VFMADD231PD(weight, op(VANDPD, signless, e), s[8])
+		VADDPD(weight, s[0], s[0])
+		for k, v := range []reg.VecVirtual{a, b, e} {
+			VSUBPD(pivots.Offset(32*k), v, v)
+			VFMADD231PD(weight, v, s[1+k])
+		}
+		wa := op(VMULPD, weight, a)
+		VFMADD231PD(wa, a, s[4])
+		VFMADD231PD(wa, b, s[6])
+		VFMADD231PD(op(VMULPD, weight, b), b, s[5])
+		VFMADD231PD(op(VMULPD, weight, e), e, s[7])
+	})
+	store(s, Mem{Base: argument("sums")})
+	finish()
+}
+
+func addDeviations() {
+	function("addDeviations", "(sum, squares *float64, x, pivot *float32, n int)")
+	sum, squares, x, pivot := arrayOf("sum", 8), arrayOf("squares", 8), arrayOf("x", 4), arrayOf("pivot", 4)
+	signless, infinity := constant(signless64), constant(infinity64)
+	loop(4, func(i reg.Register) {
+		d, isFinite := op(VSUBPD, widen(pivot.at(i)), widen(x.at(i))), YMM()
+		VCMPPD(less, infinity, op(VANDPD, signless, d), isFinite)
+		VANDPD(isFinite, d, d)
+		VMOVDQU(op(VADDPD, sum.at(i), d), sum.at(i))
+		VFMADD213PD(squares.at(i), d, d)
+		VMOVDQU(d, squares.at(i))
+	})
+	finish()
+}
+
+func sortColumns() {
+	function("sortColumns", "(rows *float32, pairs *uint32, n int)")
+	rows, pairs := argument("rows"), arrayOf("pairs", 8)
+	row := func(index Mem) Mem {
+		r := GP64()
+		MOVL(index, r.As32())
+		IMUL3Q(U32(rowBytes), r, r)
+		ADDQ(rows, r)
+		return Mem{Base: r}
+	}
+	loop(1, func(i reg.Register) {
+		lower, upper := row(pairs.at(i)), row(pairs.at(i).Offset(4))
+		for k := 0; k < rowBytes; k += 32 {
+			a, b := load(lower.Offset(k)), load(upper.Offset(k))
+			VMOVDQU(op(VMINPS, a, b), lower.Offset(k))
+			VMOVDQU(op(VMAXPS, a, b), upper.Offset(k))
+		}
+	})
+	finish()
+}
+
+func distances() {
+	function("distances", "(toTruth, between *float64, rows, o *float32, members, n int)")
+	toTruth, between, rows, o := arrayOf("toTruth", 8), arrayOf("between", 8), arrayOf("rows", 4), arrayOf("o", 4)
+	members, signless, two := argument("members"), constant(signless64), constant(0x4000000000000000)
+	loop(16, func(i reg.Register) {
+		left, row, excess := GP64(), GP64(), zeros(1)[0]
+		MOVQ(U32(1), left)
+		SUBQ(members, left)
+		VCVTSI2SDQ(left, excess.AsX(), excess.AsX())
+		VBROADCASTSD(excess.AsX(), excess)
+		MOVQ(members, left)
+		LEAQ(rows.at(i), row)
+		absolute, signed, truth := zeros(4), zeros(4), make([]reg.VecVirtual, 4)
+		for k := range truth {
+			truth[k] = widen(o.at(i).Offset(16 * k))
+		}
+		Label("member")
+		for k := range truth {
+			d := widen(Mem{Base: row, Disp: 16 * k})
+			VSUBPD(truth[k], d, d)
+			VFMADD231PD(excess, d, signed[k])
+			VANDPD(signless, d, d)
+			VADDPD(d, absolute[k], absolute[k])
+		}
+		VADDPD(two, excess, excess)
+		ADDQ(U32(rowBytes), row)
+		DECQ(left)
+		JNZ(LabelRef("member"))
+		store(absolute, toTruth.at(i))
+		store(signed, between.at(i))
+	})
+	finish()
+}

@@ -1,0 +1,152 @@
+package kernel
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// twins runs a kernel on the same random input with and without its vector
+// part, at lengths on both sides of every vector width, and wants the same bits.
+func twins(t *testing.T, run func(r *rand.Rand, n int) any) {
+	t.Helper()
+	if !useAVX2 {
+		t.Skip("this CPU runs only the plain Go twins")
+	}
+	defer func() { useAVX2 = true }()
+	for _, n := range []int{1, 2, 3, 4, 5, 15, 16, 17, 33, 63, 64, 65, 130, 1799, 4096} {
+		var got [2]string
+		for k := range got {
+			useAVX2 = k == 0
+			got[k] = fmt.Sprint(run(rand.New(rand.NewPCG(1, uint64(n))), n))
+		}
+		if got[0] != got[1] {
+			t.Fatalf("%d elements:\nAVX2  %.300s\nplain %.300s", n, got[0], got[1])
+		}
+	}
+}
+
+func random[T any](n int, draw func() T) []T {
+	x := make([]T, n)
+	for i := range x {
+		x[i] = draw()
+	}
+	return x
+}
+
+func field(r *rand.Rand, n int) []float32 {
+	return random(n, func() float32 { return float32(r.NormFloat64() * 100) })
+}
+
+// awkward has ties and every kind of value that is not finite.
+func awkward(r *rand.Rand, n int) []float32 {
+	values := []float64{math.NaN(), math.Inf(1), math.Inf(-1), math.MaxFloat32, -math.MaxFloat32, 0, 1e-42, 0.1, 1, 2, -3}
+	return random(n, func() float32 { return float32(values[r.IntN(len(values))]) })
+}
+
+func counts(r *rand.Rand, n, below int) []uint16 {
+	return random(n, func() uint16 { return uint16(r.IntN(below)) })
+}
+
+func TestFiniteTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		bits := random(n/64+2, r.Uint64)
+		Finite(bits, awkward(r, n))
+		return bits
+	})
+}
+
+func TestCountTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		within, below, notAbove := counts(r, n+1, 9), counts(r, n+1, 9), counts(r, n+1, 9)
+		CountWithin(within, awkward(r, n), 0.1, math.MaxFloat32)
+		CountBelow(below, notAbove, awkward(r, n), awkward(r, n))
+		return [][]uint16{within, below, notAbove}
+	})
+}
+
+func TestMomentsTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		var m Moments
+		m.Set(field(r, n), field(r, n), field(r, n), random(n, r.Float64))
+		return m
+	})
+}
+
+func TestAddDeviationsTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		sum, squares := random(n+1, r.Float64), random(n+1, r.Float64)
+		AddDeviations(sum, squares, awkward(r, n), awkward(r, n))
+		AddDeviations(sum, squares, field(r, n), field(r, n))
+		return [][]float64{sum, squares}
+	})
+}
+
+func TestEnsembleTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		rows, points := random(n%70+1, func() Row { return Row(field(r, Width)) }), min(n, Width)
+		SortColumns(rows, points)
+		toTruth, between := make([]float64, Width), make([]float64, Width)
+		Distances(toTruth, between, rows, field(r, points))
+		return [][]float64{toTruth, between}
+	})
+}
+
+func TestWindowTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		const width = 7 // with these cells, windows come close to MaxCount
+		band := func() Band[uint16] {
+			b := Band[uint16]{make([]uint16, n+width), counts(r, n+width, 1<<16)}
+			cells := counts(r, n+width, 2)
+			for i := range cells {
+				cells[i] *= MaxCount / width
+			}
+			AddRunningSum(b.Top, b.Bottom, cells)
+			return b
+		}
+		f, o := band(), band()
+		squares, products := WindowProducts(f, o, width, n)
+		return []any{f, o, squares, products}
+	})
+}
+
+func TestFractionTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		column := func() []float64 { return random(n+3, r.Float64) }
+		x := Windows{column(), column(), random(n+3, func() float64 { return float64(r.IntN(5)) }), column(), column()}
+		WindowSums(x.F[:n], Band[float64]{column(), column()}, 3)
+		return SumFractions(&x, 1, random(n, r.Float64), 2)
+	})
+}
+
+func TestMomentsByHand(t *testing.T) {
+	// Anomalies F = 1, 3 and O = 4, 0 with weights 1 and 3, after a point without weight.
+	var got Moments
+	got.Set([]float32{1e30, 11, 23}, []float32{0, 14, 20}, []float32{0, 10, 20}, []float64{0, 1, 3})
+	want := Moments{Weight: 4, MeanF: 2.5, MeanO: 1, MeanE: 1.5, FF: 3, OO: 12, FO: -6, EE: 27, AbsoluteE: 12}
+	if got != want {
+		t.Errorf("got %+v, want %+v", got, want)
+	}
+}
+
+func TestSortColumnsSorts(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	column := func(rows []Row, i int) (x []float32) {
+		for k := range rows {
+			x = append(x, rows[k][i])
+		}
+		return x
+	}
+	for m := 1; m <= 130; m++ {
+		rows := random(m, func() Row { return Row(field(r, Width)) })
+		before := slices.Clone(rows)
+		SortColumns(rows, Width)
+		for i := range Width {
+			if want := slices.Sorted(slices.Values(column(before, i))); !slices.Equal(column(rows, i), want) {
+				t.Fatalf("%d members: column %d is %v, want %v", m, i, column(rows, i), want)
+			}
+		}
+	}
+}

@@ -1,0 +1,36 @@
+package metrics
+
+// An arena hands out zeroed temporaries, and takes them all back at once.
+type arena struct {
+	size    int
+	fields  buffers[float32]
+	columns buffers[float64]
+	counts  buffers[uint16]
+	words   buffers[uint64]
+}
+
+func (a *arena) field() []float32  { return a.fields.get(a.size) }
+func (a *arena) column() []float64 { return a.columns.get(a.size) }
+func (a *arena) counter() []uint16 { return a.counts.get(a.size) }
+
+func (a *arena) reset() { a.fields.used, a.columns.used, a.counts.used, a.words.used = 0, 0, 0, 0 }
+
+type buffers[T any] struct {
+	all  [][]T
+	used int
+}
+
+func (b *buffers[T]) get(n int) []T {
+	if b.used == len(b.all) {
+		b.all = append(b.all, nil)
+	}
+	x := &b.all[b.used]
+	b.used++
+	if cap(*x) < n {
+		*x = make([]T, n)
+	} else {
+		*x = (*x)[:n]
+		clear(*x)
+	}
+	return *x
+}

@@ -1,0 +1,61 @@
+package metrics
+
+import (
+	"math/bits"
+
+	"github.com/gridverify/gridverify/internal/kernel"
+)
+
+// A bitset is a set of points. nil is every point.
+type bitset []uint64
+
+func words(points int) int { return (points + 63) / 64 }
+
+func (b bitset) set(i int) { b[i/64] |= 1 << (i % 64) }
+
+func (b bitset) has(i int) bool { return b[i/64]>>(i%64)&1 != 0 }
+
+// run returns the first run of consecutive points of b from lo and below hi.
+// If there is none, it is empty and at hi.
+func (b bitset) run(lo, hi int) (start, end int) {
+	if b == nil {
+		return lo, hi
+	}
+	start = b.find(lo, hi, 0)
+	return start, b.find(start, hi, ^uint64(0))
+}
+
+// covers reports whether b has every point from lo and below hi.
+func (b bitset) covers(lo, hi int) bool { return b.find(lo, hi, ^uint64(0)) == hi }
+
+// find returns the first point whose bit differs from those of skip, or hi.
+func (b bitset) find(i, hi int, skip uint64) int {
+	for ; i < hi; i = (i | 63) + 1 {
+		if word := (b[i/64] ^ skip) >> (i % 64); word != 0 {
+			return min(hi, i+bits.TrailingZeros64(word))
+		}
+	}
+	return hi
+}
+
+func (b bitset) intersect(other bitset) {
+	for i, word := range other {
+		b[i] &= word
+	}
+}
+
+func (b bitset) unite(other bitset) {
+	for i, word := range other {
+		b[i] |= word
+	}
+}
+
+// keepFinite removes the points at which x is missing.
+func (b bitset) keepFinite(x []float32) {
+	var finite [tileSize / 64]uint64
+	for lo := 0; lo < len(x); lo += tileSize {
+		part := x[lo:min(lo+tileSize, len(x))]
+		kernel.Finite(finite[:], part)
+		b[lo/64:].intersect(finite[:words(len(part))])
+	}
+}

@@ -1,0 +1,183 @@
+package metrics
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+)
+
+// Options are the settings that metrics share.
+//
+// Edge and Median shape the sums without showing in their names: add only sums
+// that were made with the same.
+type Options struct {
+	Thresholds []Threshold
+	// Windows are the sides, in cells, of the fractions skill score's squares.
+	Windows []int
+	// Edge is that score's rule for edges and missing cells: "full" (or ""),
+	// "zero" or "valid".
+	Edge string
+	// Median makes an ensemble's value its median in place of its mean.
+	Median bool
+	// ObsError is the standard deviation of the truth's error, for rmse_corrected.
+	ObsError float64
+	// Objective gives weights to metrics, and adds their sum as "objective".
+	Objective map[string]float64
+}
+
+// Inputs says what a run has, for [Check], or what a [Scorer] would use.
+type Inputs struct {
+	// Rows says that the points lie in rows and columns.
+	Rows bool
+	// The fields of a Case; Seeps is DryFraction and HeavyThreshold.
+	Climatology, ClimatologySigma, Seeps, Quantiles bool
+	// The kinds of forecast: ensemble, Gaussian, probability and wind.
+	Members, Sigma, Probability, Wind bool
+	// Baseline says that there is a model to set the others against.
+	Baseline bool
+	// Pointwise says that scores are for each point or station on its own.
+	Pointwise bool
+}
+
+func (in *Inputs) include(other Inputs) {
+	in.Rows = in.Rows || other.Rows
+	in.Climatology = in.Climatology || other.Climatology
+	in.ClimatologySigma = in.ClimatologySigma || other.ClimatologySigma
+	in.Seeps = in.Seeps || other.Seeps
+	in.Members = in.Members || other.Members
+	in.Sigma = in.Sigma || other.Sigma
+	in.Wind = in.Wind || other.Wind
+}
+
+const fullEdge, zeroEdge, validEdge = "full", "zero", "valid"
+
+var errOneThreshold = errors.New("--probability needs exactly one --threshold: the event that it is the probability of")
+
+func (o *Options) check() error {
+	switch {
+	case len(o.Thresholds) > maxThresholds:
+		return errManyThresholds
+	case len(o.Windows) > maxWindows:
+		return fmt.Errorf("--window takes at most %d windows", maxWindows)
+	case slices.ContainsFunc(o.Windows, func(n int) bool { return n < 1 || n > maxWindow }):
+		return fmt.Errorf("--window takes sizes from 1 to %d cells", maxWindow)
+	case !slices.Contains([]string{"", fullEdge, zeroEdge, validEdge}, o.Edge):
+		return fmt.Errorf("--fss-edge is full, zero or valid, not %.40q", o.Edge)
+	case !(o.ObsError >= 0 && o.ObsError <= math.MaxFloat32):
+		return fmt.Errorf("--obs-error is a standard deviation, and cannot be %g", o.ObsError)
+	}
+	return nil
+}
+
+func (o *Options) has(b basis) bool {
+	return slices.ContainsFunc(o.Thresholds, func(t Threshold) bool { return t.basis == b })
+}
+
+// Check returns nil if a metric has a meaning with these options and inputs.
+// Otherwise its error says what the metric needs, and which flag gives that.
+func Check(name string, o Options, have Inputs) error {
+	if err := o.check(); err != nil {
+		return err
+	}
+	m, err := Lookup(name)
+	if err != nil {
+		return err
+	}
+	return m.check(&o, &have)
+}
+
+// check tests the options, and the inputs too unless they are nil.
+func (m Metric) check(o *Options, have *Inputs) error {
+	switch {
+	case m.base != nil && have != nil && !have.Baseline:
+		return fmt.Errorf("%s needs a model to compare with: add --reference, or name one with --baseline", m.Name)
+	case m.base != nil:
+		return m.base.check(o, have)
+	case m.combine == weightedSum:
+		return checkObjective(o, have)
+	}
+	lack := m.lacksOption(o)
+	if lack == "" && have != nil {
+		if have.Probability && len(distinct(o.Thresholds)) != 1 && m.sums.forms&probability != 0 {
+			return errOneThreshold
+		}
+		lack = m.lacksInput(o, have)
+	}
+	if lack != "" {
+		return fmt.Errorf("%s needs %s", m.Name, lack)
+	}
+	return nil
+}
+
+func (m Metric) lacksOption(o *Options) string {
+	switch {
+	case m.sums.scope != once && len(o.Thresholds) == 0:
+		return "a --threshold, such as '>=1'"
+	case m.sums.scope == eachWindow && len(o.Windows) == 0:
+		return "a --window, such as 1,5,25"
+	case m.combine == lessObsError && o.ObsError == 0:
+		return "--obs-error, the standard deviation of the truth's error"
+	}
+	return ""
+}
+
+func (m Metric) lacksInput(o *Options, have *Inputs) string {
+	needs, forms := m.needs, m.sums.forms
+	needs.include(m.sums.needs)
+	switch {
+	case have.Probability && forms&probability == 0:
+		return "forecast values, but --probability gives only chances: choose --metrics such as brier, reliability or roc_area"
+	case have.Pointwise && m.sums.from != nil:
+		return "a whole field in each case, so it cannot be given for each point or station (--maps, --by station): use acc_pooled or acc_pooled_uncentred"
+	case have.Pointwise && m.sums.spatial():
+		return "neighbouring points, so it cannot be given for each point or station (--maps, --by station)"
+	case needs.Rows && !have.Rows:
+		return "a grid with rows and columns, which stations, tables and meshes lack: compare gridded --truth on a regular --grid"
+	case needs.Wind && !have.Wind:
+		return "both components of a wind: pass --wind U,V"
+	case forms == ensemble && !have.Members:
+		return "an ensemble: a member dimension, or --members files"
+	case forms&single == 0 && !have.Members && !have.Sigma:
+		return "an ensemble (a member dimension, or --members files) or a Gaussian forecast (--sigma-var)"
+	case needs.Climatology && !have.Climatology:
+		return "a climatology: pass --climatology FILE or --climatology leave-year-out"
+	case needs.ClimatologySigma && !have.ClimatologySigma:
+		return "a --climatology with standard deviations, such as `gridverify climatology` writes"
+	case needs.Seeps && !have.Seeps:
+		return "a --climatology of precipitation with its dry fraction and heavy threshold, such as `gridverify climatology` writes"
+	case m.sums.scope != once && o.has(ofClimate) && !have.Quantiles:
+		return "the climate's percentiles for its --threshold, which `gridverify hindcast` takes from the training years"
+	}
+	return ""
+}
+
+func checkObjective(o *Options, have *Inputs) error {
+	if len(o.Objective) == 0 {
+		return errors.New("objective needs its weights, as in --objective 'rmse=1,crps=0.5'")
+	}
+	for _, name := range slices.Sorted(maps.Keys(o.Objective)) {
+		m, err := Lookup(name)
+		if err != nil {
+			return fmt.Errorf("--objective: %w", err)
+		}
+		base := m
+		if m.base != nil {
+			base = *m.base
+		}
+		if base.score == nil || base.combine == overLeads {
+			return fmt.Errorf("--objective: %s is not a single score", name)
+		}
+		if err := m.check(o, have); err != nil {
+			return fmt.Errorf("--objective: %w", err)
+		}
+		if n := len(base.variants(o)); n > 1 && base.combine != overThresholds {
+			return fmt.Errorf("--objective: %s has %d values here; give one --threshold and at most one --window", name, n)
+		}
+		if w := o.Objective[name]; math.IsNaN(w) || math.IsInf(w, 0) {
+			return fmt.Errorf("--objective: the weight of %s is %g", name, w)
+		}
+	}
+	return nil
+}

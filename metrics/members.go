@@ -1,0 +1,124 @@
+package metrics
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gridverify/gridverify/internal/kernel"
+)
+
+// values returns f: the one value at each point that stands for the forecast.
+func (t *tile) values() []float32 {
+	if t.f == nil && t.forecast.Climatology {
+		t.f = t.cut(t.job.Climatology)
+	} else if t.f == nil {
+		t.f = t.centre(t.members)
+	}
+	return t.f
+}
+
+// centre returns the mean or the median of some members, as the options say.
+func (t *tile) centre(members [][]float32) []float32 {
+	if len(members) == 1 {
+		return members[0]
+	}
+	if !t.job.options.Median {
+		mean, _ := t.describe(members)
+		return mean
+	}
+	median, present := t.kept.field(), t.memberCounts()
+	t.eachSorted(members, func(rows []kernel.Row, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if m := int(present[i]); m > 0 {
+				median[i] = float32((float64(rows[(m-1)/2][i-lo]) + float64(rows[m/2][i-lo])) / 2)
+			}
+		}
+	})
+	return median
+}
+
+// memberCounts returns the number of members present at each point.
+func (t *tile) memberCounts() []uint16 {
+	if t.present == nil {
+		t.present = t.kept.counter()
+		for _, x := range t.members {
+			kernel.CountWithin(t.present, x, -math.MaxFloat32, math.MaxFloat32)
+		}
+	}
+	return t.present
+}
+
+// describe returns the mean and the variance, with divisor m-1, of members that
+// are present where the tile's are. The variance of one member is NaN.
+func (t *tile) describe(members [][]float32) (mean []float32, variance []float64) {
+	present := t.memberCounts()
+	mean, variance = t.kept.field(), t.kept.column()
+	// Summing about a member keeps the variance of equal members exactly 0.
+	copy(mean, members[0])
+	for i := range mean {
+		for k := 1; present[i] > 0 && !kernel.IsFinite(mean[i]) && k < len(members); k++ {
+			mean[i] = members[k][i]
+		}
+	}
+	sum := t.kept.column()
+	for _, x := range members {
+		kernel.AddDeviations(sum, variance, x, mean)
+	}
+	for i, count := range present {
+		shift := sum[i] / float64(count)
+		mean[i] = float32(float64(mean[i]) + shift)
+		variance[i] = max(0, variance[i]-shift*sum[i]) / (float64(count) - 1)
+	}
+	return mean, variance
+}
+
+// distribution returns the forecast's mean and variance. The variance is NaN
+// where there is none.
+func (t *tile) distribution() (mean []float32, variance []float64) {
+	if t.mean != nil {
+		return t.mean, t.variance
+	}
+	var sigma []float32
+	switch t.forecast.form() {
+	case ensemble:
+		t.mean, t.variance = t.describe(t.members)
+		return t.mean, t.variance
+	case gaussian:
+		t.mean, sigma = t.members[0], t.cut(t.forecast.Sigma)
+	default:
+		t.mean, sigma = t.values(), t.cut(t.job.ClimatologySigma)
+	}
+	t.variance = t.kept.column()
+	for i := range t.variance {
+		t.variance[i] = math.NaN()
+		if sigma != nil && kernel.IsFinite(sigma[i]) {
+			t.variance[i] = float64(sigma[i]) * float64(sigma[i])
+		}
+	}
+	return t.mean, t.variance
+}
+
+// eachSorted visits the tile a few points at a time, with the members at each
+// point in ascending order and the missing ones last.
+func (t *tile) eachSorted(members [][]float32, visit func(rows []kernel.Row, lo, hi int)) {
+	present := t.memberCounts()
+	t.rows = slices.Grow(t.rows[:0], len(members))[:len(members)]
+	for lo := 0; lo < t.len(); lo += kernel.Width {
+		hi := min(lo+kernel.Width, t.len())
+		for k, x := range members {
+			copy(t.rows[k][:], x[lo:hi])
+		}
+		for i, count := range present[lo:hi] {
+			if count == 0 || int(count) == len(members) {
+				continue
+			}
+			for k := range t.rows {
+				if !kernel.IsFinite(t.rows[k][i]) {
+					t.rows[k][i] = float32(math.Inf(1))
+				}
+			}
+		}
+		kernel.SortColumns(t.rows, hi-lo)
+		visit(t.rows, lo, hi)
+	}
+}

@@ -1,0 +1,161 @@
+package metrics
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/agnivade/levenshtein"
+)
+
+// A Direction says which values of a metric are better.
+type Direction int
+
+// The directions. Neither is for descriptions, such as a mean or a histogram.
+const (
+	Lower Direction = iota
+	Higher
+	NearZero
+	NearOne
+	Neither
+)
+
+// String returns a few words for a table, such as "lower".
+func (d Direction) String() string {
+	if d < Lower || d > Neither {
+		return fmt.Sprintf("Direction(%d)", int(d))
+	}
+	return [...]string{"lower", "higher", "near 0", "near 1", "neither"}[d]
+}
+
+// A Metric is one entry of the catalogue. In a Formula, f is the forecast, o the
+// truth, c the climatology, e = f − o, and ⟨x⟩ the weighted mean of x.
+type Metric struct {
+	Name, Description, Formula string
+	// Source is where the score is defined. It is empty for common statistics.
+	Source string
+	Better Direction
+
+	units string // in which # stands for the variable's
+	sums  *statistic
+	// A metric has a score, or a curve with a value for each bin.
+	score func(t terms) float64
+	curve func(t terms, emit func(bin string, value float64))
+
+	needs     Inputs // beyond those of its sums
+	unbounded bool   // it has a direction but no perfect value
+	combine   combination
+	base      *Metric // of a skill or a difference
+}
+
+// A combination says how a metric follows from other values.
+type combination int
+
+const (
+	direct         combination = iota
+	overThresholds             // the mean of its score at each threshold
+	overLeads                  // left to the caller
+	lessObsError               // the root of its score less the truth's error variance
+	weightedSum                // of the objective's metrics
+	skill
+	difference
+)
+
+var objective = Metric{
+	Name: "objective", Description: "Weighted sum of other scores, for tuning", Formula: "Σ weight·score",
+	unbounded: true, combine: weightedSum,
+}
+
+var catalogue = slices.Concat(continuousMetrics, windMetrics, eventMetrics, categoryMetrics, fractionMetrics,
+	distributionMetrics, probabilityMetrics, []Metric{objective})
+
+// Catalogue returns every metric, without the METRIC_skill and METRIC_diff
+// that [Lookup] derives from them.
+func Catalogue() []Metric { return slices.Clone(catalogue) }
+
+func find(name string) *Metric {
+	if i := slices.IndexFunc(catalogue, func(m Metric) bool { return m.Name == name }); i >= 0 {
+		return &catalogue[i]
+	}
+	return nil
+}
+
+// Lookup returns a metric of the catalogue, or its skill against a baseline
+// (METRIC_skill) or its difference from one (METRIC_diff).
+func Lookup(name string) (Metric, error) {
+	if m := find(name); m != nil {
+		return *m, nil
+	}
+	stem, suffix := name, ""
+	for _, s := range []string{"_skill", "_diff"} {
+		if before, ok := strings.CutSuffix(name, s); ok {
+			stem, suffix = before, s
+		}
+	}
+	base := find(stem)
+	switch {
+	case base == nil:
+		return Metric{}, fmt.Errorf("--metrics: there is no metric %.60q%s; `gridverify metrics` lists them", name, suggest(stem, suffix))
+	case base.curve != nil || base.combine == overLeads:
+		return Metric{}, fmt.Errorf("--metrics %s: %s is not a single score, so it cannot be set against a baseline", name, stem)
+	case suffix == "_diff":
+		m := Metric{Name: name, Description: base.Description + ": difference from the baseline", Formula: "S − S_base",
+			Better: base.Better, units: base.units, combine: difference, base: base}
+		if m.Better != Lower && m.Better != Higher {
+			m.Better = Neither
+		}
+		return m, nil
+	case base.unbounded || base.Better == Neither:
+		return Metric{}, fmt.Errorf("--metrics %s: %s has no perfect value to measure skill by; use %s_diff", name, stem, stem)
+	}
+	return Metric{Name: name, Description: base.Description + ": skill against the baseline",
+		Formula: fmt.Sprintf("(S − S_base)/(%g − S_base)", base.perfect()),
+		Better:  Higher, combine: skill, base: base}, nil
+}
+
+// otherNames are what other tools call our metrics.
+var otherNames = map[string]string{
+	"me": "bias", "msess": "mse_skill", "bss": "brier_skill", "crpss": "crps_skill", "rpss": "rps_skill", "bs": "brier",
+	"gss": "ets", "ts": "csi", "pss": "hk", "tss": "hk", "fbias": "frequency_bias", "auc": "roc_area", "correlation": "corr",
+}
+
+func suggest(stem, suffix string) string {
+	stem = strings.ToLower(stem[:min(len(stem), 60)])
+	best, known := otherNames[stem]
+	if !known {
+		least := 2 + len(stem)/4
+		for _, m := range catalogue {
+			if d := levenshtein.ComputeDistance(stem, m.Name); d < least {
+				best, least = m.Name, d
+			}
+		}
+	}
+	if best == "" {
+		return ""
+	}
+	return " (did you mean " + best + suffix + "?)"
+}
+
+func (m Metric) perfect() float64 {
+	if m.Better == Higher || m.Better == NearOne {
+		return 1
+	}
+	return 0
+}
+
+// Units returns the metric's units for a variable in the given ones. It is
+// empty for a pure number, and where the variable's units are needed but empty.
+func (m Metric) Units(variableUnits string) string {
+	switch {
+	case m.units == "" || strings.Contains(m.units, "#") && variableUnits == "":
+		return ""
+	case m.units == squaredUnits && strings.ContainsFunc(variableUnits, isNotLetter):
+		variableUnits = "(" + variableUnits + ")"
+	}
+	return strings.Replace(m.units, "#", variableUnits, 1)
+}
+
+const sameUnits, squaredUnits = "#", "#^2"
+
+func isNotLetter(r rune) bool { return !unicode.IsLetter(r) }

@@ -1,0 +1,175 @@
+package metrics
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gridverify/gridverify/internal/kernel"
+)
+
+// A Threshold defines an event, such as ">=1". Thresholds are comparable.
+type Threshold struct {
+	below, strict bool
+	basis         basis
+	value         float64 // a percentage, unless the basis is fixed
+}
+
+// A basis says what a threshold's number is. It is the number's prefix.
+type basis string
+
+const (
+	fixed     basis = ""
+	ofField   basis = "p"
+	ofClimate basis = "c"
+)
+
+// The percentages that stand for exact thirds.
+const lowerTercile, upperTercile = 33.33, 66.67
+
+// ParseThresholds reads a list such as ">=1,<0". The comparisons are >=, >, <=
+// and <, and a bare number means >=. ">=p90" is the 90th percentile of each
+// field on its own, and ">=c90" that of the climate at each point. "terciles"
+// is short for "<c33.33,>c66.67", whose percentages stand for exact thirds.
+// Repeats are dropped.
+func ParseThresholds(s string) ([]Threshold, error) {
+	var list []Threshold
+	for item := range strings.SplitSeq(s, ",") {
+		found := []Threshold{{true, true, ofClimate, lowerTercile}, {false, true, ofClimate, upperTercile}}
+		if item = strings.TrimSpace(item); item != "terciles" {
+			t, ok := parseThreshold(item)
+			if !ok {
+				return nil, fmt.Errorf("--threshold %.40q is not understood: write it as >=1, <0, >=p90 or >=c90 (percentiles, 0 to 100), or terciles", item)
+			}
+			found = []Threshold{t}
+		}
+		if list = distinct(append(list, found...)); len(list) > maxThresholds {
+			return nil, errManyThresholds
+		}
+	}
+	return list, nil
+}
+
+var errManyThresholds = fmt.Errorf("--threshold takes at most %d thresholds", maxThresholds)
+
+func parseThreshold(s string) (t Threshold, ok bool) {
+	if s != "" && (s[0] == '<' || s[0] == '>') {
+		rest, equal := strings.CutPrefix(s[1:], "=")
+		t.below, t.strict, s = s[0] == '<', !equal, strings.TrimSpace(rest)
+	}
+	if s != "" && (s[0] == 'p' || s[0] == 'c') {
+		t.basis, s = basis(s[:1]), s[1:]
+	}
+	v, err := strconv.ParseFloat(s, 64)
+	if v != 0 { // leaves out the sign of -0
+		t.value = v
+	}
+	return t, err == nil && kernel.IsFinite(float32(v)) && (t.basis == fixed || 0 <= v && v <= 100)
+}
+
+// distinct returns list without repeats, in order of first appearance.
+func distinct[T comparable](list []T) []T {
+	var kept []T
+	for _, x := range list {
+		if !slices.Contains(kept, x) {
+			kept = append(kept, x)
+		}
+	}
+	return kept
+}
+
+// String returns the form that [ParseThresholds] reads, such as ">=1".
+func (t Threshold) String() string {
+	sign, format := ">", byte('f')
+	if t.below {
+		sign = "<"
+	}
+	if !t.strict {
+		sign += "="
+	}
+	if size := math.Abs(t.value); size != 0 && (size < 1e-6 || size >= 1e12) {
+		format = 'g'
+	}
+	return sign + string(t.basis) + strconv.FormatFloat(t.value, format, -1, 64)
+}
+
+// Value returns the threshold's value, or 0 and false if it is a percentile.
+func (t Threshold) Value() (v float64, isFixed bool) {
+	if t.basis != fixed {
+		return 0, false
+	}
+	return t.value, true
+}
+
+// ClimateQuantile returns the key, from 0 to 1, of the field of
+// [Case].Quantiles that the threshold compares with, if there is one.
+func (t Threshold) ClimateQuantile() (q float64, ok bool) {
+	if t.basis != ofClimate {
+		return 0, false
+	}
+	return t.quantile(), true
+}
+
+func (t Threshold) quantile() float64 {
+	switch t.value {
+	case lowerTercile:
+		return 1.0 / 3
+	case upperTercile:
+		return 2.0 / 3
+	}
+	return t.value / 100
+}
+
+// upward returns the threshold itself or its complement: whichever high values meet.
+func (t Threshold) upward() Threshold {
+	if t.below {
+		t.below, t.strict = false, !t.strict
+	}
+	return t
+}
+
+// An event is a threshold made concrete for a stretch of one field.
+type event struct {
+	Threshold
+	limit  float32
+	limits []float32 // one a point, in place of limit
+}
+
+func (e event) limitAt(i int) float32 {
+	if e.limits != nil {
+		return e.limits[i]
+	}
+	return e.limit
+}
+
+func (e event) meets(x, limit float32) bool {
+	if x == limit {
+		return !e.strict
+	}
+	return (x < limit) == e.below
+}
+
+// count adds 1 to counts wherever x is present and meets the event.
+func (e event) count(counts []uint16, x []float32) {
+	if e.limits != nil {
+		for i, v := range x {
+			if kernel.IsFinite(v) && e.meets(v, e.limits[i]) {
+				counts[i]++
+			}
+		}
+		return
+	}
+	near, far := e.limit, float32(math.MaxFloat32)
+	if e.below {
+		far = -far
+	}
+	if e.strict {
+		near = math.Nextafter32(near, far*2)
+	}
+	if e.below {
+		near, far = far, near
+	}
+	kernel.CountWithin(counts, x, near, far)
+}
