@@ -1,24 +1,31 @@
-// Package netcdf reads and writes NetCDF files.
+// Package netcdf reads and writes NetCDF files. It keeps headers in Go memory,
+// decodes values in parallel, and calls libnetcdf and HDF5 as little as it can,
+// because they run on one thread. docs/reading.md describes the whole.
 package netcdf
 
 import (
-	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
-	"strings"
+	"slices"
+	"sync"
 
+	"github.com/gridverify/gridverify/internal/classic"
 	"github.com/gridverify/gridverify/internal/unpack"
 )
 
-// A File is a snapshot of a file's header. It is safe for concurrent use.
+// A File is a snapshot of a file's header. It is safe for concurrent use. Its
+// handles are opened on demand and closed when idle, so any number may be held.
 type File struct {
 	Path   string // as given to Open
-	Format string
+	Format string // as ncdump -k prints it
 	Attrs  Attrs
 	Vars   []*Var // of all groups
 
-	absolute string
-	id       ncID
+	absolute  string
+	info      fs.FileInfo // when the header was read
+	userBlock bool        // an HDF5 file with something before its superblock
 }
 
 // A Var is a variable of a File.
@@ -30,116 +37,118 @@ type Var struct {
 	Chunks []int // nil if not chunked
 
 	file *File
+	flat *flatSource // in a classic file
+
+	prepare sync.Once
+	layout  *layout
+	err     error
 }
 
-// Open reads the header of a file.
+var errChanged = errors.New("the file changed while it was being read; run again once it is complete")
+
+// Open reads the header of a file. A truncated file is an error.
 func Open(path string) (*File, error) {
 	f := &File{Path: path}
-	if err := f.open(); err != nil {
+	var err error
+	if f.absolute, f.info, err = locate(path); err == nil {
+		err = handles.use(f, f.readHeader)
+		err = f.unlessChanged(err)
+	}
+	if err != nil {
+		_ = f.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return f, nil
 }
 
-func (f *File) open() error {
-	absolute, info, err := locate(f.Path)
-	if err != nil {
-		return err
-	}
-	f.absolute = absolute
-	r, err := os.Open(absolute)
-	if err != nil {
-		return err
-	}
-	defer r.Close()
+func (f *File) readHeader(h *handle) error {
 	head := make([]byte, 256)
-	n, _ := r.ReadAt(head, 0)
-	if !classicPattern.Match(head) {
-		s, at := findSuperblock(r, info.Size())
-		if s == nil {
-			return foreignError(f.Path, head[:n])
-		}
-		if err := checkHDF5Length(s, at, info.Size()); err != nil {
-			return err
-		}
+	n, err := h.readSome(head)
+	if err != nil {
+		return err
 	}
-	return f.with(func() error { return f.id.readHeader(f) })
-}
-
-func (f *File) with(use func() error) error {
-	return onLibrary(func() (err error) {
-		if f.id == 0 {
-			if f.id, err = ncOpen(f.absolute); err != nil {
-				return err
-			}
-		}
-		return use()
-	})
-}
-
-// Var returns the variable of that name, or nil.
-func (f *File) Var(name string) *Var {
-	for _, v := range f.Vars {
-		if v.Name == name {
-			return v
-		}
+	if classicPattern.Match(head) {
+		return f.readClassicHeader(h)
+	}
+	superblock, at := findSuperblock(h.file, f.info.Size())
+	if superblock == nil {
+		return foreignError(f.Path, head[:n])
+	}
+	if err := checkHDF5Length(superblock, at, f.info.Size()); err != nil {
+		return err
+	}
+	f.userBlock = at > 0
+	handles.dropOlderVersions(f)
+	if err := h.withNetCDF(func(id ncID) error { return id.readHeader(f) }); err != nil {
+		return fmt.Errorf("corrupt, or an HDF5 file that libnetcdf cannot read: %w", err)
 	}
 	return nil
 }
 
-// Close releases the file's handles.
-func (f *File) Close() error {
-	return f.with(func() error { id := f.id; f.id = 0; return id.close() })
-}
-
-func (v *Var) raw(start, count []int, n int) ([]byte, *unpack.Decoder, error) {
-	err := checkSlab(v.Dims, start, count, n)
-	var rules unpack.Rules
-	if err == nil && v.Type.Numeric() {
-		rules, err = valueRules(v.Type, v.Attrs)
-	} else if err == nil && v.Type != Char {
-		err = fmt.Errorf("it does not hold numbers")
-	}
-	raw := make([]byte, n*v.Type.size())
-	if err == nil && n > 0 {
-		err = v.file.with(func() error { return v.file.id.read(v.Name, raw, start, count) })
-	}
+func (f *File) readClassicHeader(h *handle) error {
+	header, err := classic.Parse(h.file, f.info.Size())
 	if err != nil {
-		return nil, nil, fmt.Errorf("%s: variable %s: %w", v.file.Path, v.Name, err)
+		return err
 	}
-	return raw, unpack.NewDecoder(rules), nil
+	f.Format = [...]string{1: "classic", 2: "64-bit offset", 5: "cdf5"}[header.Version]
+	f.Attrs = classicAttrs(header.Attrs)
+	for _, c := range header.Vars {
+		v := &Var{Name: c.Name, Type: typeOf(c.Type), Attrs: classicAttrs(c.Attrs), file: f, flat: &flatSource{begin: c.Begin}}
+		for _, d := range c.Dims {
+			v.Dims = append(v.Dims, Dim(d))
+		}
+		if c.Record {
+			v.flat.recordSize = header.RecordSize
+		}
+		f.Vars = append(f.Vars, v)
+	}
+	return nil
 }
 
-// Read fills dst with a hyperslab, masked and unpacked.
-func (v *Var) Read(_ context.Context, dst []float32, start, count []int) error {
-	raw, d, err := v.raw(start, count, len(dst))
-	if err == nil {
-		d.Float32s(dst, raw)
+func classicAttrs(stored []classic.Attr) Attrs {
+	attrs := make(Attrs, len(stored))
+	for i, c := range stored {
+		a := Attr{Name: c.Name, Type: typeOf(c.Type)}
+		if a.Type == Char {
+			a.Text = string(c.Data)
+		} else if len(c.Data) > 0 {
+			a.Numbers = make([]float64, len(c.Data)/a.Type.size())
+			unpack.Widen(a.Numbers, c.Data, unpack.Kind(a.Type), true)
+		}
+		attrs[i] = a
+	}
+	return attrs
+}
+
+// Var returns the variable of that name, or nil.
+func (f *File) Var(name string) *Var {
+	if i := slices.IndexFunc(f.Vars, func(v *Var) bool { return v.Name == name }); i >= 0 {
+		return f.Vars[i]
+	}
+	return nil
+}
+
+// Close releases the file's handles and cached chunks. The header stays, and a
+// later read opens the file again. The error is always nil.
+func (f *File) Close() error {
+	handles.drop(func(other *File) bool { return other == f })
+	blocks.drop(f)
+	return nil
+}
+
+func sameVersion(a, b fs.FileInfo) bool {
+	return os.SameFile(a, b) && a.Size() == b.Size() && a.ModTime().Equal(b.ModTime())
+}
+
+// unlessChanged follows every access to the file. It returns that access's
+// error, unless the file is no longer the one whose header was read.
+func (f *File) unlessChanged(err error) error {
+	now, statErr := os.Stat(f.absolute)
+	switch {
+	case errors.Is(statErr, fs.ErrNotExist), statErr == nil && !sameVersion(f.info, now):
+		return errChanged
+	case err == nil:
+		return withoutPath(statErr)
 	}
 	return err
-}
-
-// Float64s returns the whole variable, masked and unpacked.
-func (v *Var) Float64s() ([]float64, error) {
-	dst := make([]float64, product(shapeOf(v.Dims)))
-	raw, d, err := v.raw(make([]int, len(v.Dims)), shapeOf(v.Dims), len(dst))
-	if err == nil {
-		d.Float64s(dst, raw)
-	}
-	return dst, err
-}
-
-// Strings returns a String variable, or the rows of a Char one.
-func (v *Var) Strings() (texts []string, err error) {
-	shape := shapeOf(v.Dims)
-	if v.Type != Char {
-		err = v.file.with(func() error { texts, err = v.file.id.readStrings(v.Name, shape); return err })
-		return texts, err
-	}
-	raw, _, err := v.raw(make([]int, len(shape)), shape, product(shape))
-	for w := rowWidth(v.Dims); len(raw) > 0; raw = raw[w:] {
-		s, _, _ := strings.Cut(string(raw[:w]), "\x00")
-		texts = append(texts, trim(s))
-	}
-	return texts, err
 }

@@ -5,8 +5,11 @@ package unpack
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 	"slices"
 )
+
+//go:generate go run ./gen -out kernels_amd64.s -stubs kernels_amd64.go -pkg unpack
 
 // A Kind is a stored numeric type.
 type Kind int
@@ -41,75 +44,124 @@ type Rules struct {
 
 // A Decoder applies Rules. Missing values come out as NaN.
 type Decoder struct {
-	rules Rules
+	rules  Rules
+	vector vectorDecoder
 }
 
 // NewDecoder prepares rules for use. Markers and limits must be numbers that
 // the kind can hold, or infinite.
 func NewDecoder(r Rules) *Decoder {
-	return &Decoder{rules: r}
+	r.Markers = slices.DeleteFunc(slices.Clone(r.Markers), func(x float64) bool { return x < r.Min || x > r.Max })
+	return &Decoder{rules: r, vector: newVectorDecoder(r)}
 }
 
-// Float32s decodes the first len(dst) numbers of src.
+func (r *Rules) packed() bool { return r.Scale != 1 || r.Offset != 0 }
+
+// batch is how many numbers pass through a buffer on the stack at once.
+const batch = 256
+
+// Float32s decodes the first len(dst) numbers of src. A value beyond the range
+// of float32 is missing.
 func (d *Decoder) Float32s(dst []float32, src []byte) {
-	var wide [256]float64
-	for part := range slices.Chunk(dst, len(wide)) {
-		d.Float64s(wide[:len(part)], src)
-		for i := range part {
-			part[i] = float32(wide[i])
-			if math.IsInf(float64(part[i]), 0) {
-				part[i] = float32(math.NaN())
-			}
-		}
+	size := d.rules.Kind.Size()
+	src = src[:len(dst)*size]
+	if n := d.vector.decode(dst, src); n < len(dst) {
+		d.plainFloat32s(dst[n:], src[n*size:])
+	}
+}
+
+// ShuffledFloat32s is Float32s for the numbers from index first of a shuffled array.
+func (d *Decoder) ShuffledFloat32s(dst []float32, shuffled []byte, first int) {
+	size := d.rules.Kind.Size()
+	done := d.vector.decodeShuffled(dst, shuffled, first)
+	if done == len(dst) {
+		return
+	}
+	var numbers [8 * batch]byte
+	for done < len(dst) {
+		n := min(len(dst)-done, len(numbers)/size)
+		Unshuffle(numbers[:n*size], shuffled, size, first+done)
+		d.Float32s(dst[done:done+n], numbers[:])
+		done += n
+	}
+}
+
+// plainFloat32s is the twin of every decoding kernel.
+func (d *Decoder) plainFloat32s(dst []float32, src []byte) {
+	var wide [batch]float64
+	for part := range slices.Chunk(dst, batch) {
+		Widen(wide[:len(part)], src, d.rules.Kind, d.rules.BigEndian)
+		applyRules(part, wide[:], &d.rules, math.MaxFloat32)
 		src = src[len(part)*d.rules.Kind.Size():]
 	}
 }
 
 // Float64s decodes the first len(dst) numbers of src.
 func (d *Decoder) Float64s(dst []float64, src []byte) {
-	r := &d.rules
-	Widen(dst, src, r.Kind, r.BigEndian)
-	packed := r.Scale != 1 || r.Offset != 0
-	for i, x := range dst {
+	Widen(dst, src, d.rules.Kind, d.rules.BigEndian)
+	applyRules(dst, dst, &d.rules, math.MaxFloat64)
+}
+
+func applyRules[T float32 | float64](dst []T, numbers []float64, r *Rules, largest float64) {
+	packed, nan := r.packed(), T(math.NaN())
+	for i, x := range numbers[:len(dst)] {
 		y := x
 		if packed {
 			y = float64(x*r.Scale) + r.Offset // the conversion forbids a fused multiply-add
 		}
-		if !(x >= r.Min && x <= r.Max) || math.IsInf(y, 0) || slices.Contains(r.Markers, x) {
-			y = math.NaN()
+		if x >= r.Min && x <= r.Max && math.Abs(y) <= largest && !slices.Contains(r.Markers, x) {
+			dst[i] = T(y)
+		} else {
+			dst[i] = nan
 		}
-		dst[i] = y
 	}
 }
 
 // Widen converts the first len(dst) numbers of src as they are.
 func Widen(dst []float64, src []byte, k Kind, bigEndian bool) {
-	var order binary.ByteOrder = binary.LittleEndian
-	if bigEndian {
-		order = binary.BigEndian
-	}
+	le := binary.LittleEndian
+	size := k.Size()
 	for i := range dst {
+		var word uint64
+		switch size {
+		case 1:
+			word = uint64(src[i])
+		case 2:
+			word = uint64(le.Uint16(src[2*i:]))
+		case 4:
+			word = uint64(le.Uint32(src[4*i:]))
+		default:
+			word = le.Uint64(src[8*i:])
+		}
+		spare := uint(64-8*size) & 63
+		if bigEndian {
+			word = bits.ReverseBytes64(word) >> spare
+		}
 		switch k {
-		case Int8:
-			dst[i] = float64(int8(src[i]))
-		case Uint8:
-			dst[i] = float64(src[i])
-		case Int16:
-			dst[i] = float64(int16(order.Uint16(src[2*i:])))
-		case Uint16:
-			dst[i] = float64(order.Uint16(src[2*i:]))
-		case Int32:
-			dst[i] = float64(int32(order.Uint32(src[4*i:])))
-		case Uint32:
-			dst[i] = float64(order.Uint32(src[4*i:]))
-		case Int64:
-			dst[i] = float64(int64(order.Uint64(src[8*i:])))
-		case Uint64:
-			dst[i] = float64(order.Uint64(src[8*i:]))
 		case Float32:
-			dst[i] = float64(math.Float32frombits(order.Uint32(src[4*i:])))
+			dst[i] = float64(math.Float32frombits(uint32(word)))
 		case Float64:
-			dst[i] = math.Float64frombits(order.Uint64(src[8*i:]))
+			dst[i] = math.Float64frombits(word)
+		case Int8, Int16, Int32, Int64:
+			dst[i] = float64(int64(word<<spare) >> spare)
+		default:
+			dst[i] = float64(word)
+		}
+	}
+}
+
+// Unshuffle fills dst with the numbers from index first of a shuffled array:
+// one that holds the first byte of every number, then the second, and so on.
+func Unshuffle(dst, shuffled []byte, size, first int) {
+	n := vectorUnshuffle(dst, shuffled, size, first)
+	plainUnshuffle(dst[n*size:], shuffled, size, first+n)
+}
+
+func plainUnshuffle(dst, shuffled []byte, size, first int) {
+	n, stride := len(dst)/size, len(shuffled)/size
+	for plane := range size {
+		for i, b := range shuffled[plane*stride+first:][:n] {
+			dst[i*size+plane] = b
 		}
 	}
 }

@@ -1,0 +1,121 @@
+package netcdf
+
+import (
+	"container/list"
+	"sync"
+	"sync/atomic"
+)
+
+const (
+	cacheBytes = 128 << 20
+	entryBytes = 512 // what an entry costs beyond its data
+)
+
+// A blockCache keeps decoded blocks, or windows of them, that hold more than
+// one read wants. The least recently used go first.
+type blockCache struct {
+	budget int
+
+	mu      sync.Mutex
+	used    int
+	entries map[cacheKey]*cacheEntry
+	recent  list.List // of *cacheEntry, latest first
+}
+
+var blocks = &blockCache{budget: cacheBytes, entries: map[cacheKey]*cacheEntry{}}
+
+type cacheKey struct {
+	layout *layout
+	window box
+}
+
+type cacheEntry struct {
+	key     cacheKey
+	cost    int
+	place   *list.Element
+	readers atomic.Int32 // while there are any, the data cannot be recycled
+
+	ready chan struct{} // closed once block and err are set
+	block block
+	err   error
+}
+
+// A cacheShare is how much of the cache the blocks of one read of a variable may
+// take: half at first. It halves whenever the variable has to load again what
+// it last lost, since that means that too many variables are competing.
+type cacheShare struct {
+	halvings atomic.Int32
+	lastLost box // under the cache's lock
+}
+
+// windowShape returns the shape of the part of each block that is kept for a
+// read. That is the whole block if the share allows. Otherwise it is the next
+// several fields, so that reading in order decodes each block a few times, not
+// once for each field. ok is false if no more than the read itself would fit.
+func (c *blockCache) windowShape(l *layout, want, across *box) (shape index, ok bool) {
+	share := c.budget >> (1 + l.share.halvings.Load())
+	room := (share/across.len() - entryBytes) / l.size
+	for d := range want.rank {
+		shape[d] = min(l.shape[d], l.extent.count[d])
+	}
+	for product(shape[:want.rank]) > room {
+		longest := -1
+		for d := range want.rank {
+			if want.count[d] == 1 && shape[d] > 1 && (longest < 0 || shape[d] > shape[longest]) {
+				longest = d
+			}
+		}
+		if longest < 0 {
+			return shape, false
+		}
+		shape[longest] = (shape[longest] + 1) / 2
+	}
+	return shape, true
+}
+
+// get returns the entry for key, with the caller counted among its readers. If
+// it is new, the caller must fill it, and may use the spare buffer to do so.
+func (c *blockCache) get(key *cacheKey) (e *cacheEntry, isNew bool, spare []byte) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if e = c.entries[*key]; e != nil {
+		c.recent.MoveToFront(e.place)
+		e.readers.Add(1)
+		return e, false, nil
+	}
+	if share := &key.layout.share; share.lastLost == key.window {
+		share.lastLost = box{}
+		share.halvings.Add(1)
+	}
+	size := key.window.len() * key.layout.size
+	e = &cacheEntry{key: *key, cost: size + entryBytes, ready: make(chan struct{})}
+	for c.used+e.cost > c.budget && c.recent.Len() > 0 {
+		old := c.recent.Back().Value.(*cacheEntry)
+		c.remove(old)
+		old.key.layout.share.lastLost = old.key.window
+		if old.readers.Load() == 0 && len(old.block.data) == size {
+			spare = old.block.data
+		}
+	}
+	c.entries[*key], e.place = e, c.recent.PushFront(e)
+	c.used += e.cost
+	e.readers.Add(1)
+	return e, true, spare
+}
+
+func (c *blockCache) remove(e *cacheEntry) {
+	c.recent.Remove(e.place)
+	delete(c.entries, e.key)
+	c.used -= e.cost
+}
+
+// drop forgets the blocks of a file.
+func (c *blockCache) drop(f *File) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for key, e := range c.entries {
+		if key.layout.v.file == f {
+			c.remove(e)
+		}
+	}
+}

@@ -1,0 +1,151 @@
+package netcdf
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/gridverify/gridverify/internal/chunk"
+	"github.com/gridverify/gridverify/internal/unpack"
+)
+
+// A block is an array of stored numbers, in its layout's byte order.
+type block struct {
+	box
+	data     []byte
+	shuffled bool
+	uniform  bool // never written: data is the one fill value, or nil if there is none
+}
+
+// extract copies a part of b into dst, unshuffled.
+func (b *block) extract(dst []byte, part *box, size int) block {
+	n, _ := part.run(&b.box, part)
+	n *= size
+	for from, to := range part.runs(&b.box, part) {
+		switch out := dst[to*size:][:n]; {
+		case b.shuffled:
+			unpack.Unshuffle(out, b.data, size, from)
+		case n == 4: // spares a call for each value when time is the last dimension
+			*(*[4]byte)(out) = [4]byte(b.data[from*size:])
+		default:
+			copy(out, b.data[from*size:])
+		}
+	}
+	return block{box: *part, data: dst}
+}
+
+// A scratch holds the buffers for reading one block.
+type scratch struct {
+	chunk.Decoder
+	gathered []byte
+}
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+// A source is one way to read blocks.
+type source interface {
+	// load returns a block that contains want, which is one of l's. Its data may belong to s.
+	load(l *layout, h *handle, want box, s *scratch) (block, error)
+}
+
+// A flatSource reads by offset: classic variables, and contiguous HDF5 ones.
+type flatSource struct {
+	begin      int64
+	recordSize int64 // from one index of the first dimension to the next, if other variables lie between
+}
+
+func (f flatSource) load(l *layout, h *handle, want box, s *scratch) (block, error) {
+	n := want.len() * l.size
+	if f.recordSize == 0 {
+		data := s.Input(n)
+		return block{box: want, data: data}, h.readAt(data, f.begin+int64(l.extent.offset(&want.start)*l.size))
+	}
+	within := want.start
+	within[0] = 0
+	at := f.begin + int64(want.start[0])*f.recordSize + int64(l.extent.offset(&within)*l.size)
+	data := s.Input(n)
+	for record := range slices.Chunk(data, n/want.count[0]) {
+		if err := h.readAt(record, at); err != nil {
+			return block{}, err
+		}
+		at += f.recordSize
+	}
+	return block{box: want, data: data}, nil
+}
+
+// A chunkSource takes raw chunks from HDF5 and decodes them off the library thread.
+type chunkSource struct{ pipeline chunk.Pipeline }
+
+func (c chunkSource) load(l *layout, h *handle, want box, s *scratch) (block, error) {
+	var size int64
+	var skipped uint32
+	err := h.withDataset(l.v, func(d h5Dataset) (err error) {
+		if size = d.chunkSize(&want.start); size > min(int64(c.pipeline.MaxStored()), l.v.file.info.Size()) {
+			return fmt.Errorf("it claims to take %d bytes", size)
+		} else if size > 0 {
+			skipped, err = d.readChunk(s.Input(int(size)), &want.start)
+		}
+		return err
+	})
+	if err == nil && size == 0 {
+		return unwrittenSource{}.load(l, h, want, s)
+	}
+	b := block{box: box{want.rank, want.start, l.shape}} // edge chunks are full size
+	if err == nil {
+		b.data, b.shuffled, err = s.Decode(c.pipeline, skipped)
+	}
+	if err != nil {
+		return b, fmt.Errorf("corrupt chunk at %v: %w", slices.Clone(want.start[:want.rank]), err)
+	}
+	return b, nil
+}
+
+// A librarySource has libnetcdf read whatever is unusual. Blocks end at the
+// extent, past which libnetcdf would scramble the values.
+type librarySource struct {
+	sparse bool // blocks are chunks, which may be unwritten
+}
+
+func (f librarySource) load(l *layout, h *handle, want box, s *scratch) (block, error) {
+	if f.sparse {
+		var size int64
+		err := h.withDataset(l.v, func(d h5Dataset) error { size = d.chunkSize(&want.start); return nil })
+		if err != nil {
+			return block{}, err
+		}
+		if size == 0 {
+			return unwrittenSource{}.load(l, h, want, s)
+		}
+	}
+	data := s.Input(want.len() * l.size)
+	err := h.withNetCDF(func(id ncID) error {
+		return id.read(l.v.Name, data, want.start[:want.rank], want.count[:want.rank])
+	})
+	if err != nil {
+		err = fmt.Errorf("corrupt, or compressed with a filter that is not installed (see HDF5_PLUGIN_PATH): %w", err)
+	}
+	return block{box: want, data: data}, err
+}
+
+// An unwrittenSource stands for storage that was never allocated. There,
+// libnetcdf gives the fill value or, if filling was off, reports success and
+// leaves the buffer as it was. Reading into two different buffers tells which.
+type unwrittenSource struct{}
+
+func (unwrittenSource) load(l *layout, h *handle, want box, _ *scratch) (block, error) {
+	first, second := make([]byte, l.size), bytes.Repeat([]byte{0xff}, l.size)
+	start, one := want.start[:want.rank], slices.Repeat([]int{1}, want.rank)
+	err := h.withNetCDF(func(id ncID) error {
+		if err := id.read(l.v.Name, first, start, one); err != nil {
+			return fmt.Errorf("corrupt: %w", err)
+		}
+		return id.read(l.v.Name, second, start, one)
+	})
+	if !bytes.Equal(first, second) {
+		first = nil
+	} else if l.bigEndian != nativeBigEndian {
+		slices.Reverse(first)
+	}
+	return block{box: want, data: first, uniform: true}, err
+}

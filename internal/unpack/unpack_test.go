@@ -1,0 +1,120 @@
+package unpack
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+var inf, nan = math.Inf(1), math.NaN()
+
+func sameBits(a, b []float32) bool {
+	return slices.EqualFunc(a, b, func(x, y float32) bool { return math.Float32bits(x) == math.Float32bits(y) })
+}
+
+func shuffle(src []byte, size int) []byte {
+	dst := make([]byte, len(src))
+	for i, b := range src {
+		dst[i%size*(len(src)/size)+i/size] = b
+	}
+	return dst
+}
+
+func TestHandValues(t *testing.T) {
+	for _, c := range []struct {
+		kind      Kind
+		bigEndian []byte
+		want      float64
+	}{
+		{Int8, []byte{0xfe}, -2},
+		{Uint8, []byte{0xfe}, 254},
+		{Int16, []byte{0xff, 0x00}, -256},
+		{Uint16, []byte{0xff, 0x00}, 65280},
+		{Int32, []byte{0xff, 0xff, 0xff, 0x00}, -256},
+		{Uint32, []byte{0x80, 0, 0, 0}, 1 << 31},
+		{Int64, []byte{0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xfd}, -3},
+		{Uint64, []byte{0x80, 0, 0, 0, 0, 0, 0, 0}, 1 << 63},
+		{Float32, []byte{0xbf, 0xc0, 0, 0}, -1.5},
+		{Float32, []byte{0x7f, 0x80, 0, 0}, nan},             // infinity
+		{Float64, []byte{0x7f, 0xe0, 0, 0, 0, 0, 0, 0}, nan}, // beyond float32
+		{Float64, []byte{0x40, 0x04, 0, 0, 0, 0, 0, 0}, 2.5},
+	} {
+		for _, big := range []bool{true, false} {
+			number := slices.Clone(c.bigEndian)
+			if !big {
+				slices.Reverse(number)
+			}
+			got := make([]float32, 11) // a vector and a tail
+			NewDecoder(Rules{Kind: c.kind, BigEndian: big, Min: -inf, Max: inf, Scale: 1}).Float32s(got, bytes.Repeat(number, len(got)))
+			if !sameBits(got, slices.Repeat([]float32{float32(c.want)}, len(got))) {
+				t.Errorf("kind %d, bytes %x: got %v, want %v", c.kind, number, got, c.want)
+			}
+		}
+	}
+}
+
+func TestKernelsEqualTheirTwins(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 5000 {
+		r := Rules{Kind: Kind(random.IntN(10)), BigEndian: random.IntN(2) == 0, Min: -inf, Max: inf, Scale: 1}
+		size, total := r.Kind.Size(), 1+random.IntN(1500)
+		src := make([]byte, total*size)
+		for i := range src {
+			src[i] = []byte{0, 0x7f, 0x80, 0xff, 0x40, byte(random.Uint32())}[random.IntN(6)]
+		}
+		numbers := make([]float64, total)
+		Widen(numbers, src, r.Kind, r.BigEndian)
+		numbers = append(slices.DeleteFunc(numbers, math.IsNaN), 0)
+		pick := func() float64 { return numbers[random.IntN(len(numbers))] }
+		for range random.IntN(5) {
+			r.Markers = append(r.Markers, pick())
+		}
+		if a, b := pick(), pick(); random.IntN(2) == 0 {
+			r.Min, r.Max = min(a, b), max(a, b)
+		}
+		if random.IntN(2) == 0 {
+			r.Scale, r.Offset = random.NormFloat64()*math.Pow(10, float64(random.IntN(46)-8)), 300*random.NormFloat64()
+		}
+		first := random.IntN(total)
+		n := random.IntN(total - first + 1)
+		d := NewDecoder(r)
+		want, got := make([]float32, n+1), make([]float32, n+1) // the last must stay 0
+		d.plainFloat32s(want[:n], src[first*size:])
+		if d.Float32s(got[:n], src[first*size:]); !sameBits(got, want) {
+			t.Fatalf("%+v: got %v, want %v", r, got, want)
+		}
+		clear(got)
+		if d.ShuffledFloat32s(got[:n], shuffle(src, size), first); !sameBits(got, want) {
+			t.Fatalf("%+v, shuffled: got %v, want %v", r, got, want)
+		}
+		for _, unshuffle := range []func(dst, src []byte, size, first int){Unshuffle, plainUnshuffle} {
+			plain := make([]byte, n*size)
+			if unshuffle(plain, shuffle(src, size), size, first); !bytes.Equal(plain, src[first*size:][:n*size]) {
+				t.Fatalf("unshuffling %d numbers of %d bytes from %d of %d went wrong", n, size, first, total)
+			}
+		}
+	}
+}
+
+func BenchmarkDecode(b *testing.B) {
+	dst := make([]float32, 721*1440)
+	for name, kind := range map[string]Kind{"short": Int16, "int": Int32, "float": Float32, "double": Float64} {
+		src := bytes.Repeat([]byte{0x41}, len(dst)*kind.Size())
+		d := NewDecoder(Rules{Kind: kind, BigEndian: true, Markers: []float64{-999}, Min: -inf, Max: inf, Scale: 1})
+		for way, decode := range map[string]func(){
+			"vector":   func() { d.Float32s(dst, src) },
+			"shuffled": func() { d.ShuffledFloat32s(dst, src, 0) },
+			"plain":    func() { d.plainFloat32s(dst, src) },
+		} {
+			b.Run(fmt.Sprint(name, "/", way), func(b *testing.B) {
+				b.SetBytes(int64(len(src)))
+				for b.Loop() {
+					decode()
+				}
+			})
+		}
+	}
+}

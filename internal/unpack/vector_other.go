@@ -1,0 +1,14 @@
+//go:build !amd64
+
+package unpack
+
+// Without kernels, the plain twins do all the work.
+type vectorDecoder struct{}
+
+func newVectorDecoder(Rules) vectorDecoder { return vectorDecoder{} }
+
+func (*vectorDecoder) decode([]float32, []byte) int { return 0 }
+
+func (*vectorDecoder) decodeShuffled([]float32, []byte, int) int { return 0 }
+
+func vectorUnshuffle(_, _ []byte, _, _ int) int { return 0 }
