@@ -39,7 +39,7 @@ func (s *stationFeatures) readCoordinates(data *netcdf.Var, shape *featureShape)
 	if err != nil {
 		return c, err
 	}
-	var errs [7]error
+	var errs [8]error
 	c.lat, errs[0] = featureNumbers(shape, lat, "", math.NaN())
 	c.lon, errs[1] = featureNumbers(shape, lon, "", math.NaN())
 	c.elevation, errs[2] = featureNumbers(shape, found["elevation"], "m", math.NaN())
@@ -57,8 +57,36 @@ func (s *stationFeatures) readCoordinates(data *netcdf.Var, shape *featureShape)
 			return c, err
 		}
 	}
-	errs[6] = shape.checkExplained(placed, s.options.Select)
+	if pressure == nil {
+		errs[6] = s.checkOneHeight(data, shape, lat)
+	}
+	errs[7] = shape.checkExplained(placed, s.options.Select)
 	return c, cmp.Or(errs[:]...)
+}
+
+// checkOneHeight refuses reports whose height varies apart from their station's, as they would pass for surface ones.
+func (s *stationFeatures) checkOneHeight(data *netcdf.Var, shape *featureShape, lat *netcdf.Var) error {
+	if s.options.Columns["level"] == "none" {
+		return nil
+	}
+	kind := strings.ToLower(s.file.Attrs.Text("featureType"))
+	for _, v := range s.file.Vars {
+		_, chosen := s.options.Select[v.Name]
+		vertical := v.Attrs.Text("axis") == "Z" || v.Attrs.Text("positive") != ""
+		ofStation := slices.Equal(v.Dims, lat.Dims) && !strings.HasPrefix(kind, "trajectory")
+		if !vertical || chosen || ofStation || v == data || !isFeatureNumber(v) || !shape.reaches(v) {
+			continue
+		}
+		heights, err := v.Float64s()
+		if err != nil {
+			return err
+		}
+		if heights = slices.DeleteFunc(heights, math.IsNaN); len(slices.Compact(heights)) > 1 {
+			return fmt.Errorf("%s is at several heights (%s); keep one with --truth-select %s=VALUE, name a pressure with --column level=NAME, or pool them with --column level=none",
+				data.Name, v.Name, v.Name)
+		}
+	}
+	return nil
 }
 
 // selection keeps the values where a variable, or the index along a bare dimension, equals value.

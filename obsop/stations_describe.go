@@ -83,7 +83,7 @@ func tableHasLeads(path string, o TableOptions) bool {
 }
 
 func (r *Reports) describe() string {
-	text := fmt.Sprintf("%s (%s): %d reports from %d stations", r.Variable, unitsOrNone(r.Units), len(r.Reports), len(r.Stations))
+	text := fmt.Sprintf("%s (%s): %s from %s", r.Variable, unitsOrNone(r.Units), countOf(len(r.Reports), "report"), countOf(len(r.Stations), "station"))
 	var span reportSpan
 	levels := map[float64]bool{}
 	for _, report := range r.Reports {
@@ -94,7 +94,7 @@ func (r *Reports) describe() string {
 	}
 	text += span.String()
 	if len(levels) > 0 {
-		text += fmt.Sprintf(", on %d pressure levels", len(levels))
+		text += ", on " + countOf(len(levels), "pressure level")
 	}
 	if r.Period != 0 {
 		text += fmt.Sprintf(", accumulated over %g hours", float64(r.Period)/3600)
@@ -116,10 +116,10 @@ func describePairs(t *table.Table) []string {
 	}
 	text := fmt.Sprintf("rows: %d (%s)%s", p.Rows, unitsOrNone(p.Units), span)
 	if p.HasLead {
-		text += fmt.Sprintf(", %d leads", len(leads))
+		text += ", " + countOf(len(leads), "lead")
 	}
 	if p.Station != nil {
-		text += fmt.Sprintf(", %d stations", len(p.Stations))
+		text += ", " + countOf(len(p.Stations), "station")
 	}
 	lines = append(lines, text)
 	for _, note := range p.Notes {
@@ -158,6 +158,13 @@ func (s reportSpan) String() string {
 		return ", at " + s.first.String()
 	}
 	return ", from " + s.first.String() + " to " + s.last.String()
+}
+
+func countOf(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 func unitsOrNone(units string) string {

@@ -29,7 +29,7 @@ func findLevelColumn(t *table.Table) levelColumn {
 		return newLevelColumn(t, c)
 	}
 	if c := t.Find("level", levelKeys); c != nil {
-		vague := (c.Key() == "level" || c.Key() == "lev") && c.Unit == ""
+		vague := c.Is("level lev") && c.Unit == ""
 		if vague && !surveyPressures(t, levelColumn{column: c}).standard {
 			t.Refuse("column %q does not hold standard pressure levels in hPa; if it is pressure give --column 'level=%s (hPa)' or (Pa), and if not, --column level=none",
 				c.Title, c.Name)
@@ -37,7 +37,7 @@ func findLevelColumn(t *table.Table) levelColumn {
 		return newLevelColumn(t, c)
 	}
 	for _, c := range t.Values() {
-		if slices.Contains(strings.Fields(pressureKeys), c.Key()) && isPressureCoordinate(t, c) {
+		if c.Is(pressureKeys) && isPressureCoordinate(t, c) {
 			c.Role = "level"
 			t.Notef("column %q is taken as the pressure level of upper-air reports; if it is not, give --column level=none", c.Title)
 			return newLevelColumn(t, c)

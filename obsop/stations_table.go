@@ -3,7 +3,6 @@ package obsop
 import (
 	"cmp"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/gridverify/gridverify/grid"
@@ -68,6 +67,7 @@ type stationTable struct {
 	t               *table.Table
 	site            siteColumns
 	times           *table.Times
+	levels          levelColumn
 	variable, value *table.Column // of the long form
 	units           *table.Column
 	offered         []observed
@@ -90,6 +90,7 @@ func openStationTable(path string, o TableOptions) (stationSource, error) {
 	if s.variable = t.Find("variable", variableKeys); s.variable != nil {
 		s.value = t.Need("value", "value val obsvalue datavalue", "obs observation observed")
 	}
+	s.levels = findLevelColumn(t)
 	if err = t.Err(); err == nil {
 		err = s.listVariables()
 	}
@@ -102,23 +103,18 @@ func openStationTable(path string, o TableOptions) (stationSource, error) {
 
 func (s *stationTable) listVariables() error {
 	if s.variable == nil {
-		s.t.Given("level")
 		for _, c := range s.t.Values() {
-			if !slices.Contains(strings.Fields(levelKeys), c.Key()) && !isQualityColumn(c) {
+			if !c.Is("qc flag qcflag quality qualityflag unnamed0") {
 				s.offered = append(s.offered, observed{name: c.Title, aliases: []string{c.Name}})
 			}
 		}
-		return s.t.Err()
+		return nil
 	}
 	names, err := distinctCells(s.t, s.variable)
 	for _, name := range names {
 		s.offered = append(s.offered, observed{name: name, aliases: []string{s.value.Name}})
 	}
 	return err
-}
-
-func isQualityColumn(c *table.Column) bool {
-	return slices.Contains([]string{"qc", "flag", "qcflag", "quality", "qualityflag", "unnamed0"}, c.Key())
 }
 
 // distinctCells lists a column's values in the order that they are first met.
@@ -154,14 +150,13 @@ func (s *stationTable) read(v observed) (*Reports, error) {
 	} else if value.Unit != "" && s.variable == nil {
 		units.column = nil
 	}
-	levels := findLevelColumn(t)
 	var list reportList
 	for t.Next() {
 		if s.variable != nil && t.Cell(s.variable) != v.name {
 			continue
 		}
 		// A row without a value still has its other cells checked, as a fault there may show that the table was misread.
-		list.add(s.site.station(t), tableTime(s.times.Time()), levels.pascals(t), units.convert(t, t.Float(value)))
+		list.add(s.site.station(t), tableTime(s.times.Time()), s.levels.pascals(t), units.convert(t, t.Float(value)))
 	}
 	t.CheckMarkers(value, len(list.reports), func(i int) float32 { return list.reports[i].Value })
 	if t.Err() != nil {

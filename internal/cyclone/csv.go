@@ -2,6 +2,7 @@ package cyclone
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"strings"
 
@@ -11,7 +12,15 @@ import (
 
 // readTable reads tracks from a table with a row a fix.
 func (in *reader) readTable(path string, forecasts bool, keep func(record)) error {
-	t, err := table.Open(path, table.Options(in.Table))
+	options := table.Options(in.Table)
+	if forecasts {
+		options.Select = nil
+	} else {
+		// A column that is the forecasts' start may be the best track's time.
+		options.Columns = maps.Clone(options.Columns)
+		delete(options.Columns, "init")
+	}
+	t, err := table.Open(path, options)
 	if err != nil {
 		return err
 	}

@@ -76,6 +76,9 @@ func key(name string) string {
 // Key returns the column's name in lower case, with only its letters and digits.
 func (c *Column) Key() string { return c.key }
 
+// Is reports whether the column's key is in a blank-separated list.
+func (c *Column) Is(keys string) bool { return slices.Contains(strings.Fields(keys), c.key) }
+
 // Named returns the column that best matches a name, or nil. Two that match equally well are refused.
 func (t *Table) Named(name string) *Column {
 	reduced := key(name)
@@ -160,9 +163,8 @@ func (t *Table) Lacks(role string) {
 
 // free returns the columns with one of the keys that have no role, and are not promised one by --column.
 func (t *Table) free(keys string) []*Column {
-	list := strings.Fields(keys)
 	return t.Where(func(c *Column) bool {
-		if c.Role != "" || !slices.Contains(list, c.key) {
+		if c.Role != "" || !c.Is(keys) {
 			return false
 		}
 		for _, name := range t.options.Columns {

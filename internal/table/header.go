@@ -17,6 +17,7 @@ const (
 type headLine struct {
 	text    string // without its comment mark
 	number  int
+	last    int // a later line than number if a quoted cell runs on
 	comment bool
 }
 
@@ -45,15 +46,18 @@ func findLayout(l *Lines, fields map[string]string) (layout, error) {
 	var head []headLine
 	candidates := separators
 	for size, plain := 0, 0; plain < maxPreamble+sampleRows && size < maxHeadBytes && l.Next(); {
-		line := headLine{text: l.Text, number: l.Number, comment: isComment(l.Text)}
+		line := headLine{text: l.Text, number: l.Number, last: l.Number, comment: isComment(l.Text)}
 		if m := separatorLine.FindStringSubmatch(l.Text); m != nil && len(m[1]) == 1 && len(head) == 0 {
 			candidates = []byte{m[1][0]}
 			continue
 		}
 		if line.comment {
 			line.text = strings.TrimLeft(l.Text, " \t#")
-			if m := commentField.FindStringSubmatch(line.text); m != nil && len(fields) < maxPreamble {
-				fields[strings.ToLower(m[1])] = m[2]
+			if m := commentField.FindStringSubmatch(line.text); m != nil {
+				if len(fields) < maxPreamble {
+					fields[strings.ToLower(m[1])] = m[2]
+				}
+				continue
 			}
 			// Only the last two of a run of comments can be a header and its units.
 			if n := len(head); n >= 2 && head[n-1].comment && head[n-2].comment {
@@ -72,7 +76,7 @@ func findLayout(l *Lines, fields map[string]string) (layout, error) {
 		return layout{}, l.Err()
 	}
 	if len(head) == 0 {
-		return layout{}, fmt.Errorf("%s: the file is empty", l.Path)
+		return layout{}, fmt.Errorf("%s: the file is empty, or holds only comments", l.Path)
 	}
 	var best layout
 	for _, separator := range candidates {
@@ -96,10 +100,7 @@ func findLayout(l *Lines, fields map[string]string) (layout, error) {
 // layoutWith returns the first line that heads two or more columns of figures,
 // or failing that one. Taking the first means that no rows are lost above it.
 func layoutWith(head []headLine, separator byte) layout {
-	rows := make([][]string, len(head))
-	for i, line := range head {
-		rows[i], _ = split(nil, line.text, separator)
-	}
+	head, rows := splitHead(head, separator)
 	var best layout
 	for i := 0; i < len(head)-1 && best.score < 2; i++ {
 		if found := layoutAt(head[i:], rows[i:], separator); found.score > best.score {
@@ -109,16 +110,34 @@ func layoutWith(head []headLine, separator byte) layout {
 	return best
 }
 
+// splitHead splits each line, joining the few that a quoted cell may span.
+func splitHead(lines []headLine, separator byte) (head []headLine, rows [][]string) {
+	const maxSpan = 5
+	for i := 0; i < len(lines); i++ {
+		line := lines[i]
+		row, closed := split(nil, line.text, separator)
+		for j, text := i+1, line.text; !closed && !line.comment && j < min(i+maxSpan, len(lines)); j++ {
+			text += " " + lines[j].text
+			var joined []string
+			if joined, closed = split(nil, text, separator); closed {
+				row, line.last, i = joined, lines[j].number, j
+			}
+		}
+		head, rows = append(head, line), append(rows, row)
+	}
+	return head, rows
+}
+
 // layoutAt judges the first of the lines as a header.
 func layoutAt(head []headLine, rows [][]string, separator byte) layout {
-	found := layout{separator: separator, titles: rows[0], header: head[0].number, skip: head[0].number}
+	found := layout{separator: separator, titles: rows[0], header: head[0].number, skip: head[0].last}
 	if separator == spaces {
 		found.titles = joinUnits(rows[0])
 	}
 	width := len(filled(found.titles))
 	next := 1
 	if isUnitsRow(rows[1]) && len(filled(rows[1])) <= width && (separator != spaces || len(rows[1]) == width) {
-		found.units, found.skip = rows[1], head[1].number
+		found.units, found.skip = rows[1], head[1].last
 		next++
 	}
 	for next < len(head) && head[next].comment && !head[0].comment {
@@ -155,6 +174,9 @@ func isValue(cell string) bool { return isFigure(cell) || cell != "" && isMissin
 
 // isUnitsRow is true of a row without figures in which at least half the cells are units.
 func isUnitsRow(cells []string) bool {
+	if !slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && cell != "-" }) {
+		return true
+	}
 	units, others := 0, 0
 	for _, cell := range cells {
 		switch {

@@ -113,7 +113,7 @@ func (s *Steps) findLead() {
 	}
 	s.units = t.part("leadunit leadunits", "lead unit")
 	s.unit = cmp.Or(s.lead.Unit, suffixes[s.lead], t.options.LeadUnit)
-	if s.unit == "" && (strings.Contains(" "+hourLeads+" offset ", " "+s.lead.key+" ") || strings.EqualFold(s.lead.Name, "leadtime")) {
+	if s.unit == "" && (s.lead.Is(hourLeads+" offset") || strings.EqualFold(s.lead.Name, "leadtime")) {
 		s.unit = "hours"
 	}
 }

@@ -16,6 +16,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Limits, far above what real tables need.
@@ -165,9 +166,9 @@ func (l *Lines) Next() bool {
 		// Joined files have a mark at the start of each part.
 		l.Text = strings.TrimPrefix(l.scanner.Text(), byteOrderMark)
 		if !utf8.ValidString(l.Text) {
-			l.Text, _ = charmap.Windows1252.NewDecoder().String(l.Text) // every byte decodes
-			l.legacy = true
+			l.Text, l.legacy = fromWindows1252(l.Text), true
 		}
+		l.Text = norm.NFC.String(l.Text) // so that ü is one id however it was typed
 		if strings.TrimSpace(l.Text) != "" {
 			return true
 		}
@@ -182,6 +183,20 @@ func (l *Lines) Next() bool {
 		l.err = fmt.Errorf("%s: damaged or cut short after line %d: %w", l.Path, l.Number, err)
 	}
 	return false
+}
+
+// fromWindows1252 decodes the bytes that are not UTF-8, and keeps the rest.
+func fromWindows1252(text string) string {
+	var decoded strings.Builder
+	for text != "" {
+		r, size := utf8.DecodeRuneInString(text)
+		if size == 1 {
+			r = charmap.Windows1252.DecodeByte(text[0])
+		}
+		decoded.WriteRune(r)
+		text = text[size:]
+	}
+	return decoded.String()
 }
 
 // Fail ends the reading with an error about the current line. The first failure is kept.

@@ -37,6 +37,8 @@ type Table struct {
 	cells    []string
 	rows     int // read so far, selected or not
 	kept     int
+	totals   int // rows that start with a word such as Total, and
+	totalRow int // the last of them
 	padded   int // cells in the first row, empty ones at its end included
 	decimals int // that the last cell of every row so far has had, or -1
 	evidence *evidence
@@ -128,10 +130,16 @@ func (t *Table) Next() bool {
 			continue
 		}
 		t.rows++
+		if isTotal(t.cells[0]) {
+			t.totals, t.totalRow = t.totals+1, t.rows
+		}
 		if !slices.ContainsFunc(t.filters, t.excludes) {
 			t.kept++
 			return true
 		}
+	}
+	if t.totals == 1 && t.totalRow == t.rows && t.rows > 1 {
+		t.Refuse("its last row is a total or a mean, not an observation; delete it, or start it with #")
 	}
 	if t.kept == 0 && len(t.filters) > 0 {
 		var asked []string
@@ -139,6 +147,14 @@ func (t *Table) Next() bool {
 			asked = append(asked, f.column.Name+"="+f.value)
 		}
 		t.Refuse("no row has %s; check --truth-select", strings.Join(asked, " and "))
+	}
+	return false
+}
+
+func isTotal(cell string) bool {
+	switch strings.TrimSuffix(cell, ":") {
+	case "Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "sum", "Mean", "mean", "Average", "average":
+		return true
 	}
 	return false
 }
