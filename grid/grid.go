@@ -42,6 +42,7 @@ type Grid struct {
 	rows, columns int
 	wraps         bool
 	stored        storage
+	notes         []string // warnings about how the file was understood
 
 	y, x    axis     // LatLon and Projected, and a Series with axes
 	mapping *mapping // Projected

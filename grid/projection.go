@@ -17,9 +17,7 @@ type projection interface {
 // A mapping is a projection that is known to work, and the CF attributes that describe it.
 type mapping struct {
 	projection
-	name       string // grid_mapping_name
-	parameters map[string][]float64
-	text       map[string]string
+	description
 }
 
 func (m *mapping) rotated() bool {

@@ -17,6 +17,7 @@ type ring struct {
 
 // newRinged recognises listed points that lie evenly spaced on circles of latitude. They are a
 // Reduced grid, or a LatLon one if every circle has the same longitudes. Otherwise it returns nil.
+// The caller gives a Reduced grid its positions.
 func newRinged(lat, lon []float64) *Grid {
 	if len(lat) < 4 || slices.ContainsFunc(lat, math.IsNaN) || slices.ContainsFunc(lon, math.IsNaN) {
 		return nil
@@ -60,7 +61,6 @@ func newRinged(lat, lon []float64) *Grid {
 	for i := range g.rings {
 		g.rings[i].south, g.rings[i].north = y.edges[i], y.edges[i+1]
 	}
-	g.lat, g.lon = arranged(g, lat), arranged(g, lon)
 	return g
 }
 

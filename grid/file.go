@@ -1,0 +1,244 @@
+package grid
+
+import (
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/gridverify/gridverify/internal/netcdf"
+)
+
+// File is the header of a NetCDF file. It is safe for concurrent use, and thousands may be open at once.
+type File struct {
+	nc *netcdf.File
+	// auxiliary holds the variables that others name as their coordinates, bounds, mapping or measures.
+	auxiliary map[*netcdf.Var]bool
+	roles     sync.Map // *netcdf.Var to its finding, since every variable asks about the same coordinates
+}
+
+// Open reads the header of a NetCDF file.
+func Open(path string) (*File, error) {
+	nc, err := netcdf.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	f := &File{nc: nc, auxiliary: map[*netcdf.Var]bool{}}
+	for _, v := range nc.Vars {
+		for _, other := range f.referred(v, "coordinates", "bounds", "climatology", "grid_mapping", "cell_measures",
+			"CDI_grid_latitudes", "CDI_grid_reduced_points") {
+			if other != v {
+				f.auxiliary[other] = true
+			}
+		}
+	}
+	return f, nil
+}
+
+// Close releases the file's handles and cached data.
+func (f *File) Close() error { return f.nc.Close() }
+
+// Variables returns the names of the data variables: not coordinates, bounds or grid mappings.
+// Below the root they read "group/name".
+func (f *File) Variables() []string {
+	var data []string
+	for _, v := range f.nc.Vars {
+		if !v.Type.Numeric() || f.auxiliary[v] || isAxis(v) || len(v.Dims) == 0 && v.Attrs.Text("coordinates") == "" {
+			continue
+		}
+		switch found := f.role(v); {
+		case found.role == roleLat || found.role == roleLon:
+		case found.declared && len(v.Dims) <= 2 && (found.role == roleInit || found.role == roleLead || found.role == roleValid):
+		case strings.HasSuffix(v.Name, "_bnds") || strings.HasSuffix(v.Name, "_bounds"):
+		default:
+			data = append(data, v.Name)
+		}
+	}
+	return data
+}
+
+// Attribute returns an attribute of a variable, or a global one if variable is "". Numbers are
+// formatted and joined by spaces. An absent attribute is "".
+func (f *File) Attribute(variable, name string) string {
+	attrs := f.nc.Attrs
+	if variable != "" {
+		v := f.find(variable)
+		if v == nil {
+			return ""
+		}
+		attrs = v.Attrs
+	}
+	if numbers := attrs.Numbers(name); numbers != nil {
+		return strings.Join(formatNumbers(numbers, double), " ")
+	}
+	return attrs.Text(name)
+}
+
+// Coordinate returns the values along a dimension of a variable, as Options.Select takes them: its
+// coordinate's, or else the indices from 0. It reports false if the variable has no such dimension.
+func (f *File) Coordinate(variable, dimension string) ([]float64, bool) {
+	v := f.find(variable)
+	if v == nil {
+		return nil, false
+	}
+	d := dimensionNamed(v, dimension)
+	if d < 0 || v.Dims[d].Len > maxAxis {
+		return nil, false
+	}
+	if c := f.axisOf(v, d); c != nil && c.Type.Numeric() {
+		values, err := c.Float64s()
+		return values, err == nil
+	}
+	return counting(v.Dims[d].Len), true
+}
+
+// Grid returns the grid that most of the file's variables are on, or that of its bare coordinates.
+func (f *File) Grid() (*Grid, error) {
+	var variables []*netcdf.Var
+	for _, name := range f.Variables() {
+		variables = append(variables, f.nc.Var(name))
+	}
+	grids, err := f.locatedGrids(variables)
+	if len(grids) == 0 && err == nil {
+		grids, err = f.locatedGrids([]*netcdf.Var{f.bareVariable()})
+	}
+	if len(grids) == 0 {
+		if err == nil {
+			err = errNoPositions
+		}
+		return nil, fmt.Errorf("%s: %w", f.nc.Path, err)
+	}
+	votes := map[*Grid]int{}
+	for _, g := range grids {
+		votes[grids[slices.IndexFunc(grids, g.Same)]]++
+	}
+	best := slices.MaxFunc(grids, func(a, b *Grid) int { return votes[a] - votes[b] })
+	for _, g := range grids {
+		if g != best && votes[g] == votes[best] {
+			return nil, fmt.Errorf("%s: its variables are on different grids (%s; %s): give a file with one", f.nc.Path, best, g)
+		}
+	}
+	return best, nil
+}
+
+// locatedGrids returns the grids that have positions, and the last failure to read one.
+func (f *File) locatedGrids(variables []*netcdf.Var) (grids []*Grid, failure error) {
+	for _, v := range variables {
+		l, err := f.newLayout(v, Options{})
+		var g *Grid
+		if err == nil {
+			g, err = l.grid()
+		}
+		if err != nil {
+			failure = err
+		} else if g.kind != Series {
+			grids = append(grids, g)
+		}
+	}
+	return grids, failure
+}
+
+// bareVariable stands in for data on the horizontal coordinates of a file that has nothing else.
+func (f *File) bareVariable() *netcdf.Var {
+	bare := &netcdf.Var{Name: "grid"}
+	for _, v := range f.nc.Vars {
+		if v.Attrs.Text("grid_mapping_name") != "" {
+			bare.Attrs = netcdf.Attrs{textAttr("grid_mapping", v.Name)}
+		}
+		if r := f.role(v).role; (r == roleLat || r == roleLon || r == roleY || r == roleX) && !f.isBounds(v) {
+			for _, d := range v.Dims {
+				if !slices.Contains(bare.Dims, d) {
+					bare.Dims = append(bare.Dims, d)
+				}
+			}
+		}
+	}
+	return bare
+}
+
+func (f *File) isBounds(v *netcdf.Var) bool {
+	return slices.ContainsFunc(f.nc.Vars, func(c *netcdf.Var) bool { return slices.Contains(f.referred(c, "bounds"), v) })
+}
+
+// A finding is the result of roleOf.
+type finding struct {
+	role     role
+	declared bool
+}
+
+func (f *File) role(v *netcdf.Var) finding {
+	if found, ok := f.roles.Load(v); ok {
+		return found.(finding)
+	}
+	r, declared := roleOf(v)
+	f.roles.Store(v, finding{r, declared})
+	return finding{r, declared}
+}
+
+// find takes a full name, or one without its group if only one group has it.
+func (f *File) find(name string) *netcdf.Var {
+	if v := f.nc.Var(strings.TrimPrefix(name, "/")); v != nil {
+		return v
+	}
+	var found *netcdf.Var
+	for _, v := range f.nc.Vars {
+		if path.Base(v.Name) == name {
+			if found != nil {
+				return nil
+			}
+			found = v
+		}
+	}
+	return found
+}
+
+// near resolves a name as CF does: from a variable's own group, then from each above it.
+func (f *File) near(from *netcdf.Var, name string) *netcdf.Var {
+	if absolute, ok := strings.CutPrefix(name, "/"); ok {
+		return f.nc.Var(absolute)
+	}
+	for group := path.Dir(from.Name); ; group = path.Dir(group) {
+		if v := f.nc.Var(path.Join(group, name)); v != nil || group == "." || group == "/" {
+			return v
+		}
+	}
+}
+
+// referred returns the variables that these attributes name and the file holds.
+func (f *File) referred(v *netcdf.Var, attributes ...string) []*netcdf.Var {
+	var found []*netcdf.Var
+	for _, attribute := range attributes {
+		for _, word := range strings.FieldsFunc(v.Attrs.Text(attribute), func(r rune) bool { return r <= ' ' || r == ',' }) {
+			if other := f.near(v, strings.TrimSuffix(word, ":")); other != nil {
+				found = append(found, other)
+			}
+		}
+	}
+	return found
+}
+
+// axisOf returns the coordinate variable of a dimension, or nil.
+func (f *File) axisOf(v *netcdf.Var, d int) *netcdf.Var {
+	c := f.near(v, path.Base(v.Dims[d].Name))
+	if c == nil || !slices.Equal(shape(c), v.Dims[d:d+1]) {
+		return nil
+	}
+	return c
+}
+
+// dimensionNamed finds a dimension by its name, in another case if need be. It returns -1 if there is none.
+func dimensionNamed(v *netcdf.Var, name string) int {
+	if d := slices.IndexFunc(v.Dims, func(d netcdf.Dim) bool { return path.Base(d.Name) == name }); d >= 0 {
+		return d
+	}
+	return slices.IndexFunc(v.Dims, func(d netcdf.Dim) bool { return strings.EqualFold(path.Base(d.Name), name) })
+}
+
+// listed joins a few items for a message.
+func listed(items []string, most int) string {
+	if len(items) > most {
+		return fmt.Sprintf("%s, … %s (%d in all)", strings.Join(items[:most-1], ", "), items[len(items)-1], len(items))
+	}
+	return strings.Join(items, ", ")
+}

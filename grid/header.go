@@ -1,0 +1,142 @@
+package grid
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/gridverify/gridverify/internal/netcdf"
+)
+
+// Header describes a file to be written.
+type Header struct {
+	Grid       *Grid
+	Stations   []string // the ids of a Points grid; optional
+	Axes       []Axis
+	Variables  []Output
+	Attributes map[string]string // global
+}
+
+// Output is a variable to be written: a float32 field for each index of its axes.
+type Output struct {
+	Name       string
+	Axes       []string // the names of its outer axes, slowest first
+	Attributes map[string]string
+}
+
+// Axis is a dimension outside the grid, and its coordinate.
+type Axis struct {
+	Name       string
+	Values     []float64
+	Bounds     []float64 // two for each value; optional
+	Attributes map[string]string
+}
+
+var writtenEpoch = Date(1970, 1, 1, 0, 0, 0)
+
+// hours counts from the written epoch. A double holds any second of any year that way.
+func hours(times []Time, c Calendar) []float64 {
+	values := make([]float64, len(times))
+	for i, t := range times {
+		if values[i] = float64(c.Seconds(writtenEpoch, t)) / 3600; t == 0 {
+			values[i] = math.NaN()
+		}
+	}
+	return values
+}
+
+// TimeAxis returns an axis of times. Its standard name is "time" or "forecast_reference_time".
+func TimeAxis(name, standardName string, times []Time, c Calendar) Axis {
+	return Axis{Name: name, Values: hours(times, c), Attributes: map[string]string{
+		"standard_name": standardName, "units": "hours since 1970-01-01 00:00:00", "calendar": c.String(),
+	}}
+}
+
+// WithTimeBounds returns a TimeAxis with the period that each time stands for.
+func (a Axis) WithTimeBounds(begin, end []Time, c Calendar) Axis {
+	var bounds []Time
+	for i := range min(len(begin), len(end)) {
+		bounds = append(bounds, begin[i], end[i])
+	}
+	a.Bounds = hours(bounds, c)
+	return a
+}
+
+// LeadAxis returns the axis "lead". Its leads must all be fixed lengths of time, or all months and years.
+func LeadAxis(leads []Lead) Axis {
+	months := slices.ContainsFunc(leads, func(l Lead) bool { return l.Unit == Months })
+	values, unit := make([]float64, len(leads)), "hours"
+	for i, lead := range leads {
+		if months && lead.Unit == Years {
+			lead = Lead{lead.months(), Months}
+		}
+		values[i], unit = lead.Number()
+	}
+	return Axis{Name: "lead", Values: values, Attributes: map[string]string{"standard_name": "forecast_period", "units": unit}}
+}
+
+// LevelAxis returns the axis "plev".
+func LevelAxis(pascals []float64) Axis {
+	return Axis{Name: "plev", Values: pascals, Attributes: map[string]string{
+		"standard_name": "air_pressure", "units": "Pa", "positive": "down", "axis": "Z",
+	}}
+}
+
+// A plan is the variables of a new file, and the values of those that are coordinates.
+type plan struct {
+	definitions []netcdf.Definition
+	values      [][]float64 // for each definition; nil if there are none to write
+
+	gridDims  []netcdf.Dim
+	gridAttrs map[string]string // what ties a field to the grid
+}
+
+func (p *plan) add(name string, t netcdf.Type, dims []netcdf.Dim, attrs netcdf.Attrs, values []float64) {
+	p.definitions = append(p.definitions, netcdf.Definition{Name: name, Type: t, Dims: dims, Attrs: attrs})
+	p.values = append(p.values, values)
+}
+
+// addCoordinate adds a coordinate and, if there are any, the bounds of its cells.
+func (p *plan) addCoordinate(name string, dims []netcdf.Dim, attributes map[string]string, values, bounds []float64) {
+	attrs := textAttrs(attributes)
+	if len(bounds) == 0 {
+		p.add(name, netcdf.Double, dims, attrs, values)
+		return
+	}
+	vertices := netcdf.Dim{Name: "bnds", Len: len(bounds) / len(values)}
+	if vertices.Len > 2 {
+		vertices.Name = "vertices"
+	}
+	boundsName := attributes["climatology"]
+	if boundsName == "" {
+		boundsName = name + "_bnds"
+		attrs = append(attrs, textAttr("bounds", boundsName))
+	}
+	p.add(name, netcdf.Double, dims, attrs, values)
+	p.add(boundsName, netcdf.Double, append(slices.Clip(dims), vertices), nil, bounds)
+}
+
+func (p *plan) addAxis(a Axis) (netcdf.Dim, error) {
+	dim := netcdf.Dim{Name: a.Name, Len: len(a.Values)}
+	if dim.Len == 0 || len(a.Bounds) != 0 && len(a.Bounds) != 2*dim.Len {
+		return dim, fmt.Errorf("axis %s has %d values and %d bounds", a.Name, dim.Len, len(a.Bounds))
+	}
+	p.addCoordinate(a.Name, []netcdf.Dim{dim}, a.Attributes, a.Values, a.Bounds)
+	return dim, nil
+}
+
+func textAttr(name, text string) netcdf.Attr {
+	return netcdf.Attr{Name: name, Type: netcdf.Char, Text: text}
+}
+
+// textAttrs sorts attributes by name, and leaves out those that are empty.
+func textAttrs(attributes map[string]string) netcdf.Attrs {
+	var attrs netcdf.Attrs
+	for _, name := range slices.Sorted(maps.Keys(attributes)) {
+		if attributes[name] != "" {
+			attrs = append(attrs, textAttr(name, attributes[name]))
+		}
+	}
+	return attrs
+}

@@ -1,0 +1,86 @@
+package inspect
+
+import (
+	"fmt"
+	"path"
+	"regexp"
+	"strings"
+
+	"github.com/gridverify/gridverify/grid"
+)
+
+// An advice is a flag that a variable may need, and why.
+type advice struct{ variable, text string }
+
+var (
+	rainNames = regexp.MustCompile(`(?i)^(tp|cp|lsp|sf|pr|prate|prcp|apcp.*|rain.*)$`)
+	rainWords = regexp.MustCompile(`(?i)precip(itation|$|[^i])|rain|snowfall`)
+)
+
+func advise(f *grid.File, v *grid.Variable, o grid.Options) []advice {
+	var all []advice
+	add := func(format string, args ...any) { all = append(all, advice{v.Name, fmt.Sprintf(format, args...)}) }
+	first := v.Steps[0]
+	if first.Valid != 0 && first.Init == 0 {
+		add("as a forecast, it is scored by valid time unless it has a start: --init-from %s", startChoices(f, v, o))
+	}
+	if v.Units == "" {
+		add("it has no units: --forecast-units or --truth-units gives them")
+	}
+	if isAmount(v) && first.Valid != 0 {
+		add("an amount: to compare totals over a period, give --accumulate 24h, and --forecast-accumulation or " +
+			"--truth-accumulation (total, step or reset:6h)")
+	}
+	if period := meanPeriod(v); period != "" {
+		add("means over a %s: --match %[1]s pairs them whatever their stamps", period)
+	}
+	// Areas cost as much as a field, so ask only the kinds that may lack them.
+	if kind := v.Grid.Kind(); kind == grid.Series || kind == grid.Mesh {
+		if _, err := v.Grid.Weights("auto"); err != nil {
+			add("its cells have no known area: --weights none")
+		}
+	}
+	return all
+}
+
+// startChoices lists the values of --init-from that work for this file, with the start that each gives.
+func startChoices(f *grid.File, v *grid.Variable, o grid.Options) string {
+	var choices []string
+	for _, o.InitFrom = range []string{"units", "filename", "first"} {
+		if started, err := f.Variable(v.Name, o); err == nil {
+			choices = append(choices, fmt.Sprintf("%s (%s)", o.InitFrom, started.Steps[0].Init))
+		}
+	}
+	return strings.Join(choices, ", ") + " or a time"
+}
+
+// isAmount recognises precipitation that is a depth or a mass, not a rate.
+func isAmount(v *grid.Variable) bool {
+	name := path.Base(v.Name)
+	if !rainNames.MatchString(name) && !rainWords.MatchString(name+" "+v.StandardName+" "+v.LongName) {
+		return v.Statistic == "sum"
+	}
+	_, err := grid.ConvertUnits(v.Units, "mm")
+	return err == nil || v.Units == ""
+}
+
+// meanPeriod returns the value of --match that suits a statistic over time, judged by its bounds or its spacing.
+func meanPeriod(v *grid.Variable) string {
+	first := v.Steps[0]
+	from, to := first.Begin, first.End
+	if from == 0 && len(v.Steps) > 1 {
+		from, to = first.Valid, v.Steps[1].Valid
+	}
+	if v.Statistic == "" || v.Statistic == "sum" || from == 0 || first.Lead.Unit != grid.Seconds {
+		return ""
+	}
+	switch days := float64(v.Calendar.Seconds(from, to)) / 86400; {
+	case days == 1:
+		return "day"
+	case days >= 27 && days <= 32:
+		return "month"
+	case days >= 360 && days <= 366:
+		return "year"
+	}
+	return ""
+}

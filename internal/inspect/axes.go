@@ -1,0 +1,100 @@
+package inspect
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gridverify/gridverify/grid"
+)
+
+func title(f *grid.File, name, units, statistic string) row {
+	text := fmt.Sprintf("%s [%s]", name, cmp.Or(units, "no units"))
+	if about := cmp.Or(f.Attribute(name, "long_name"), f.Attribute(name, "description"), f.Attribute(name, "standard_name")); about != "" && about != name {
+		text += " " + about
+	}
+	if statistic != "" {
+		text += ", a " + statistic + " over time"
+	}
+	return row{"variables", text}
+}
+
+// axes describes where and when a variable is.
+func axes(v *grid.Variable) []row {
+	rows := []row{{"grid", v.Grid.String()}}
+	rows = append(rows, times(v)...)
+	if v.Levels != nil {
+		var levels []string
+		for _, pascals := range v.Levels {
+			levels = append(levels, fmt.Sprintf("%.6ghPa", pascals/100))
+		}
+		rows = append(rows, row{"levels", list(levels)})
+	}
+	if v.Height > 0 {
+		rows = append(rows, row{"height", fmt.Sprintf("%g m", v.Height)})
+	}
+	if v.Members != nil {
+		rows = append(rows, row{"members", list(v.Members)})
+	}
+	for _, note := range v.Notes {
+		rows = append(rows, row{"notes", note})
+	}
+	return rows
+}
+
+func times(v *grid.Variable) []row {
+	first := v.Steps[0]
+	if first.Valid == 0 {
+		return []row{{"valid", "no time"}}
+	}
+	rows := []row{{"calendar", v.Calendar.String()}}
+	if first.Init == 0 {
+		rows = append(rows, row{"starts", "none named"})
+	} else {
+		var leads []string
+		for _, value := range distinct(v.Steps, func(s grid.Step) int64 { return s.Lead.Value }) {
+			leads = append(leads, grid.Lead{Value: value, Unit: first.Lead.Unit}.String())
+		}
+		starts := distinct(v.Steps, func(s grid.Step) grid.Time { return s.Init })
+		rows = append(rows, row{"starts", span(starts, v.Calendar)}, row{"leads", list(leads)})
+	}
+	rows = append(rows, row{"valid", span(distinct(v.Steps, func(s grid.Step) grid.Time { return s.Valid }), v.Calendar)})
+	if first.Begin != 0 {
+		rows = append(rows, row{"bounds", fmt.Sprintf("the first field covers %s to %s", first.Begin, first.End)})
+	}
+	return rows
+}
+
+func distinct[T cmp.Ordered](steps []grid.Step, part func(grid.Step) T) []T {
+	values := make([]T, len(steps))
+	for i, s := range steps {
+		values[i] = part(s)
+	}
+	slices.Sort(values)
+	return slices.Compact(values)
+}
+
+func span(times []grid.Time, c grid.Calendar) string {
+	if len(times) == 1 {
+		return times[0].String()
+	}
+	text := fmt.Sprintf("%d from %s to %s", len(times), times[0], times[len(times)-1])
+	for _, step := range []grid.Lead{{Value: 1, Unit: grid.Years}, {Value: 1, Unit: grid.Months}, {Value: c.Seconds(times[0], times[1])}} {
+		even := true
+		for i := 1; i < len(times) && even; i++ {
+			even = c.Add(times[i-1], step) == times[i]
+		}
+		if even {
+			return text + ", every " + step.String()
+		}
+	}
+	return text
+}
+
+func list(items []string) string {
+	if n := len(items); n > 12 {
+		return fmt.Sprintf("%s, … %s (%d in all)", strings.Join(items[:4], ", "), items[n-1], n)
+	}
+	return strings.Join(items, ", ")
+}
