@@ -1,0 +1,97 @@
+package climatology
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Options say how a climatology is built. The zero value gives plain means of
+// every year, without 29 February's data.
+type Options struct {
+	// LeapDay is the rule for 29 February: "drop" (or "") leaves its data out and
+	// gives it the mean of its neighbours, "keep" gives it a slot of its own, and
+	// "merge" joins it with 28 February.
+	LeapDay string
+	// Smooth is "none" (or ""), "window:N" or "triangle:N" over an odd number of
+	// days (months, for monthly slots), or "harmonics:N".
+	Smooth string
+	// Slots is "hour" (each hour of each date), "day", "month" or "none" (one
+	// mean of everything). If it is "", the spacing of the times decides.
+	Slots string
+	// FirstYear and LastYear limit the years used, inclusively. 0 is no limit.
+	FirstYear, LastYear int
+	// LeaveOut is a year whose data are left out, or 0.
+	LeaveOut int
+	// Millimetres is one unit of the variable in mm. If it is positive, the
+	// statistics that SEEPS needs are built too.
+	Millimetres float64
+}
+
+// Check reports an option that no data could make valid.
+func (o Options) Check() error {
+	if !slices.Contains([]string{"", "drop", "keep", "merge"}, o.LeapDay) {
+		return fmt.Errorf("--leap-day %q: want drop, keep or merge", o.LeapDay)
+	}
+	if !slices.Contains([]string{"", "hour", "day", "month", "none"}, o.Slots) {
+		return fmt.Errorf("--slots %q: want hour, day, month or none", o.Slots)
+	}
+	if o.FirstYear != 0 && o.LastYear != 0 && o.FirstYear > o.LastYear {
+		return fmt.Errorf("--years %d-%d: the first year is after the last", o.FirstYear, o.LastYear)
+	}
+	if !(o.Millimetres >= 0) || math.IsInf(o.Millimetres, 0) {
+		return fmt.Errorf("one unit of precipitation cannot be %g mm", o.Millimetres)
+	}
+	_, err := parseSmoother(o.Smooth)
+	return err
+}
+
+func (o Options) includes(year int) bool {
+	return (o.FirstYear == 0 || year >= o.FirstYear) && (o.LastYear == 0 || year <= o.LastYear)
+}
+
+const (
+	maxWindow    = 365
+	maxHarmonics = 24
+)
+
+// A smoother is a running window or a harmonic fit. The zero value is a window of one slot.
+type smoother struct {
+	half      int // slots on each side of the centre
+	triangle  bool
+	harmonics int
+}
+
+func parseSmoother(s string) (smoother, error) {
+	kind, size, _ := strings.Cut(s, ":")
+	n, err := strconv.Atoi(size)
+	switch {
+	case s == "" || s == "none":
+		return smoother{}, nil
+	case kind == "window" || kind == "triangle":
+		if err != nil || n < 1 || n > maxWindow || n%2 == 0 {
+			return smoother{}, fmt.Errorf("--smooth %q: want %s:N, with N odd so that it is centred, from 1 to %d", s, kind, maxWindow)
+		}
+		return smoother{half: n / 2, triangle: kind == "triangle"}, nil
+	case kind == "harmonics":
+		if err != nil || n < 1 || n > maxHarmonics {
+			return smoother{}, fmt.Errorf("--smooth %q: want harmonics:N, with N from 1 to %d", s, maxHarmonics)
+		}
+		return smoother{harmonics: n}, nil
+	}
+	return smoother{}, fmt.Errorf("--smooth %q: want none, window:N, triangle:N or harmonics:N", s)
+}
+
+// width returns the number of slots in the window.
+func (s smoother) width() int { return 2*s.half + 1 }
+
+// weight returns that of the slot at an offset from the window's centre. Whole
+// numbers keep counts exact when a year is subtracted.
+func (s smoother) weight(offset int) float64 {
+	if s.triangle {
+		return float64(s.half + 1 - max(offset, -offset))
+	}
+	return 1
+}
