@@ -1,5 +1,5 @@
-// Package chunk undoes the HDF5 filters that NetCDF files commonly use, so that
-// chunks can be decoded in parallel, away from the library's one thread.
+// Package chunk finds HDF5 chunks and undoes the filters that NetCDF files
+// commonly use, so that both can be done in parallel, away from the library.
 package chunk
 
 import (

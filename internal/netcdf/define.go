@@ -12,6 +12,9 @@ import (
 // Everything in this file runs on the library thread.
 
 func ncCreate(absolute string) (ncID, error) {
+	if err := checkPath(absolute); err != nil {
+		return 0, err
+	}
 	var id C.int
 	if err := ncError(C.nc_create(cString(absolute), C.NC_NETCDF4|C.NC_CLOBBER, &id)); err != nil {
 		return 0, err

@@ -23,9 +23,9 @@ type File struct {
 	Attrs  Attrs
 	Vars   []*Var // of all groups
 
-	absolute  string
-	info      fs.FileInfo // when the header was read
-	userBlock bool        // an HDF5 file with something before its superblock
+	absolute       string
+	info           fs.FileInfo // when the header was read
+	plainAddresses bool        // HDF5 addresses are 8-byte offsets from the start of the file
 }
 
 // A Var is a variable of a File.
@@ -74,15 +74,16 @@ func (f *File) readHeader(h *handle) error {
 	if superblock == nil {
 		return foreignError(f.Path, head[:n])
 	}
-	if err := checkHDF5Length(superblock, at, f.info.Size()); err != nil {
+	if f.plainAddresses, err = checkSuperblock(superblock, at, f.info.Size()); err != nil {
 		return err
 	}
-	f.userBlock = at > 0
 	handles.dropOlderVersions(f)
-	if err := h.withNetCDF(func(id ncID) error { return id.readHeader(f) }); err != nil {
-		return fmt.Errorf("corrupt, or an HDF5 file that libnetcdf cannot read: %w", err)
-	}
-	return nil
+	return h.withNetCDF(func(id ncID) error {
+		if err := id.readHeader(f); err != nil {
+			return fmt.Errorf("corrupt header: %w", err)
+		}
+		return nil
+	})
 }
 
 func (f *File) readClassicHeader(h *handle) error {

@@ -47,9 +47,9 @@ import "C"
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"path"
+	"unsafe"
 
 	"github.com/gridverify/gridverify/internal/chunk"
 )
@@ -97,6 +97,7 @@ type storage struct {
 	size      int64 // of the same
 	empty     bool  // contiguous, and never written
 	external  bool  // its values are in other files
+	header    int64 // address of its object header, else 0
 }
 
 func (d h5Dataset) describe(v *Var) (s storage, err error) {
@@ -118,6 +119,10 @@ func (d h5Dataset) describe(v *Var) (s storage, err error) {
 	} else if v.Type == Char {
 		s.ordinary = C.H5Tget_class(datatype) == C.H5T_STRING && C.H5Tget_size(datatype) == 1
 	}
+	var header C.hobj_ref_t
+	if C.H5Rcreate(unsafe.Pointer(&header), id, cString("."), C.H5R_OBJECT, -1) >= 0 {
+		s.header = int64(header)
+	}
 	switch C.H5Pget_layout(properties) {
 	case C.H5D_CHUNKED:
 		var known bool
@@ -133,7 +138,17 @@ func (d h5Dataset) describe(v *Var) (s storage, err error) {
 	case C.H5D_VIRTUAL:
 		s.external = true
 	}
+	if !v.file.plainAddresses || !d.liesIn(v.file.absolute) {
+		s.offset, s.header = 0, 0
+	}
 	return s, nil
+}
+
+// liesIn is false for a dataset that was reached through a link to another file.
+func (d h5Dataset) liesIn(absolute string) bool {
+	name := make([]byte, len(absolute)+1)
+	n := C.H5Fget_name(C.hid_t(d), (*C.char)(address(name)), C.size_t(len(name)))
+	return int(n) == len(absolute) && string(name[:n]) == absolute
 }
 
 // knownFilters lists a dataset's filters and reports whether package chunk can undo them.
@@ -150,17 +165,6 @@ func knownFilters(properties C.hid_t, numberSize int) (filters []chunk.Filter, k
 	return filters, known
 }
 
-// chunkCount returns how many chunks have been written, or -1.
-func (d h5Dataset) chunkCount() int {
-	space := C.H5Dget_space(C.hid_t(d))
-	defer C.H5Sclose(space)
-	var n C.hsize_t
-	if C.H5Dget_num_chunks(C.hid_t(d), space, &n) < 0 {
-		return -1
-	}
-	return int(n)
-}
-
 func coordinates(origin *index) *C.hsize_t {
 	var c [maxRank + 1]C.hsize_t
 	for i, x := range origin {
@@ -171,19 +175,19 @@ func coordinates(origin *index) *C.hsize_t {
 
 // chunkSize returns the stored bytes of a chunk, or 0 if it cannot be found:
 // HDF5 fails alike on one that was never written and on a damaged index.
-func (d h5Dataset) chunkSize(origin *index) int64 {
+func (d h5Dataset) chunkSize(origin *index) int {
 	var size C.hsize_t
 	if C.H5Dget_chunk_storage_size(C.hid_t(d), coordinates(origin), &size) < 0 {
 		return 0
 	}
-	return int64(min(size, math.MaxInt64))
+	return int(min(size, math.MaxInt))
 }
 
 // readChunk fills dst, of chunkSize bytes, and returns the mask of filters that were skipped.
 func (d h5Dataset) readChunk(dst []byte, origin *index) (uint32, error) {
 	var skipped C.uint32_t
 	if C.read_chunk(C.hid_t(d), coordinates(origin), &skipped, address(dst), C.size_t(len(dst))) < 0 {
-		return 0, fmt.Errorf("a chunk is %w", errHDF5)
+		return 0, errHDF5
 	}
 	return uint32(skipped), nil
 }

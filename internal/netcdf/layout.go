@@ -17,10 +17,6 @@ const (
 	pieceBytes = 256 << 10
 	// smallBytes is the size below which a field is not worth a system call.
 	smallBytes = 16 << 10
-	// Chunks under tinyChunkBytes are not worth a visit to the library thread
-	// each. libnetcdf reads them, up to chunksPerGroup at once.
-	tinyChunkBytes = 2 << 10
-	chunksPerGroup = 256
 )
 
 var nativeBigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
@@ -52,7 +48,7 @@ func newLayout(v *Var) (l *layout, err error) {
 		l.source, l.bigEndian = *v.flat, true
 		l.choosePieces()
 	} else {
-		err = handles.use(v.file, func(h *handle) error { return h.withDataset(v, l.chooseSource) })
+		err = handles.use(v.file, l.chooseSource)
 		if err = v.file.unlessChanged(err); err != nil {
 			return nil, err
 		}
@@ -69,8 +65,12 @@ func newLayout(v *Var) (l *layout, err error) {
 }
 
 // chooseSource takes the quickest way to read an HDF5 dataset that is sure to be right.
-func (l *layout) chooseSource(d h5Dataset) error {
-	s, err := d.describe(l.v)
+func (l *layout) chooseSource(h *handle) error {
+	var s storage
+	err := h.withDataset(l.v, func(d h5Dataset) (err error) {
+		s, err = d.describe(l.v)
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -84,7 +84,7 @@ func (l *layout) chooseSource(d h5Dataset) error {
 		l.choosePieces()
 		if s.empty {
 			l.source = unwrittenSource{}
-		} else if s.ordinary && s.offset > 0 && !l.v.file.userBlock && stored == l.extent &&
+		} else if s.ordinary && s.offset > 0 && stored == l.extent &&
 			s.size == int64(product([]int{stored.len(), l.size})) && s.size <= l.v.file.info.Size()-s.offset {
 			l.source, l.bigEndian = flatSource{begin: s.offset}, s.bigEndian
 		}
@@ -95,14 +95,13 @@ func (l *layout) chooseSource(d h5Dataset) error {
 	if bytes == 0 || bytes > maxChunkBytes {
 		return fmt.Errorf("its chunks of %v values exceed the limit of %d MiB each; rechunk it with nccopy -c", l.v.Chunks, maxChunkBytes>>20)
 	}
-	switch chunks := l.blocksAcross(&stored); {
-	case bytes < tinyChunkBytes && chunks.len() > 4 && d.chunkCount() == chunks.len():
-		l.grow(chunksPerGroup * bytes) // all were written, so libnetcdf leaves no gaps
-	case s.ordinary:
-		l.source = chunkSource{chunk.Pipeline{Filters: s.filters, NumberSize: l.size, Size: bytes}}
-		l.bigEndian = s.bigEndian
-	default:
-		l.source = librarySource{sparse: true}
+	l.source = librarySource{sparse: true}
+	if s.ordinary {
+		c := chunkSource{pipeline: chunk.Pipeline{Filters: s.filters, NumberSize: l.size, Size: bytes}}
+		if s.header > 0 {
+			c.index = chunk.NewIndex(h.file, s.header, l.v.Chunks, l.size)
+		}
+		l.source, l.bigEndian = c, s.bigEndian
 	}
 	return nil
 }
@@ -110,26 +109,13 @@ func (l *layout) chooseSource(d h5Dataset) error {
 // choosePieces tiles a variable that has no chunks. A piece stays within one
 // field, taken to be the last two dimensions, unless fields are small.
 func (l *layout) choosePieces() {
-	rank := l.extent.rank
-	for d := range rank {
-		l.shape[d] = 1
+	rank, room := l.extent.rank, pieceBytes/l.size
+	if field := product(l.extent.count[max(0, rank-2):rank]); field >= smallBytes/l.size {
+		room = min(room, field)
 	}
-	field := product(l.extent.count[max(0, rank-2):rank])
-	if field >= smallBytes/l.size && field < pieceBytes/l.size {
-		l.grow(field * l.size)
-	} else {
-		l.grow(pieceBytes)
-	}
-}
-
-// grow multiplies the block shape, last dimension first, up to a size in bytes.
-func (l *layout) grow(bytes int) {
-	for d := l.extent.rank - 1; d >= 0; d-- {
-		room := bytes / (product(l.shape[:l.extent.rank]) * l.size)
-		whole := (l.extent.count[d]-1)/l.shape[d] + 1
-		if l.shape[d] *= max(1, min(room, whole)); room < whole {
-			return
-		}
+	for d := rank - 1; d >= 0; d-- {
+		l.shape[d] = max(1, min(room, l.extent.count[d]))
+		room /= max(1, l.extent.count[d])
 	}
 }
 

@@ -59,11 +59,22 @@ type nameBuffer [C.NC_MAX_NAME + 1]C.char
 
 func (b *nameBuffer) String() string { return C.GoString(&b[0]) }
 
-// ncOpen takes only absolute paths, because libnetcdf tries any other as a URL.
+// checkPath refuses what libnetcdf would take for another file's name. Paths
+// are already absolute, because it tries any other as a URL.
+func checkPath(absolute string) error {
+	if strings.Contains(absolute, `\`) {
+		return errors.New("libnetcdf misreads a backslash in a path; rename the file or folder")
+	}
+	return nil
+}
+
 func ncOpen(absolute string) (ncID, error) {
+	if err := checkPath(absolute); err != nil {
+		return 0, err
+	}
 	var id C.int
 	if err := ncError(C.nc_open(cString(absolute), C.NC_NOWRITE, &id)); err != nil {
-		return 0, err
+		return 0, fmt.Errorf("corrupt, or an HDF5 file that libnetcdf cannot read: %w", err)
 	}
 	return ncID(id), nil
 }

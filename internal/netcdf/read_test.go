@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -132,6 +131,10 @@ import zlib
 x = np.random.default_rng(1).normal(size=(4, 60, 50)).astype('f4')
 with h5py.File(path, 'w', `+options+`) as f:
     f['contiguous'] = x
+    with h5py.File(path + '.other', 'w') as other:
+        other['flat'] = -x
+        other.create_dataset('chunked', data=-x, chunks=(1, 60, 50))
+    for name in 'flat', 'chunked': f['linked_' + name] = h5py.ExternalLink(path + '.other', name)
     f['big'] = x.astype('>f8')
     f['pieces'] = np.arange(3 * 300 * 301, dtype='f4').reshape(3, 300, 301)
     f.create_dataset('fletcher_last', data=x, chunks=(1, 40, 40), shuffle=True, compression=1, fletcher32=True)
@@ -157,14 +160,30 @@ with h5py.File(path, 'w', `+options+`) as f:
 	}
 }
 
-func TestQuickSourcesAreChosen(t *testing.T) {
-	values := strings.Repeat("1,", 1199) + "1;"
-	f := open(t, ncgen(t, "nc4", `dimensions: y=2; x=600; variables:
-		float flat(y,x); float chunked(y,x); chunked:_ChunkSizes=1,600; chunked:_DeflateLevel=1; chunked:_Shuffle="true";
-		float tiny(y,x); tiny:_ChunkSizes=1,1; data: flat=`+values+"chunked="+values+"tiny="+values))
-	for name, want := range map[string]source{"flat": flatSource{}, "chunked": chunkSource{}, "tiny": librarySource{}} {
-		if got := must(f.Var(name).prepared()).source; reflect.TypeOf(got) != reflect.TypeOf(want) {
-			t.Errorf("%s is read by %T, want %T", name, got, want)
+func TestOrdinaryVariablesNeedNoLibrary(t *testing.T) {
+	values := strings.Repeat("1,2,3,", 1999) + "1,2,3;"
+	var attrs strings.Builder // enough to move the layout out of the header's first block
+	for i := range 7 {
+		fmt.Fprintf(&attrs, "deep:a%d=%q;", i, strings.Repeat("x", 40*i))
+	}
+	made := []string{
+		ncgen(t, "nc4", `dimensions: y=2; x=3000; variables: float flat(y,x); float deep(y,x); deep:_ChunkSizes=1,1;`+attrs.String()+
+			`float zipped(y,x); zipped:_ChunkSizes=1,700; zipped:_DeflateLevel=1; zipped:_Shuffle="true"; zipped:_Fletcher32="true";
+			data: flat=`+values+"deep="+values+"zipped="+values),
+		h5py(t, `
+with h5py.File(path, 'w') as f:
+    d = f.create_dataset('backwards', (2, 3000), 'i2', chunks=(1, 20), maxshape=(2, None), compression=1)
+    for i in range(2970, -1, -30): d[:, i:i + 30] = [1, 2, 3] * 10
+    for i in range(20): d.attrs[f'a{i}'] = np.arange(i + 1)
+`),
+	}
+	for _, path := range made {
+		for _, v := range open(t, path).Vars {
+			must(v.prepared())
+			before := LibraryTime()
+			if wantVar(t, v, slices.Repeat([]float64{1, 2, 3}, 2000)...); LibraryTime() != before {
+				t.Errorf("%s was read on the library thread", v.Name)
+			}
 		}
 	}
 }

@@ -83,24 +83,25 @@ func findSuperblock(r io.ReaderAt, size int64) ([]byte, int64) {
 	return nil, 0
 }
 
-// checkHDF5Length compares a file's size with the one its superblock records.
-// The library does too, but reports only "HDF error".
-func checkHDF5Length(superblock []byte, at, size int64) error {
+// checkSuperblock compares a file's size with the one its superblock records,
+// as the library's own check reports only "HDF error". It also tells whether
+// addresses in the file are plain: 8 bytes wide, and counted from its start.
+func checkSuperblock(superblock []byte, at, size int64) (plain bool, err error) {
 	if len(superblock) < 64 {
-		return fmt.Errorf("truncated: its %d bytes end within the header", size)
+		return false, fmt.Errorf("truncated: its %d bytes end within the header", size)
 	}
-	width, addresses := superblock[9], superblock[12:]
+	widths, addresses := superblock[9:11], superblock[12:]
 	if version := superblock[8]; version < 2 {
-		width, addresses = superblock[13], superblock[24+4*version:]
+		widths, addresses = superblock[13:15], superblock[24+4*version:]
 	}
-	if width != 8 {
-		return nil
+	if widths[0] != 8 {
+		return false, nil
 	}
 	base, end := binary.LittleEndian.Uint64(addresses), binary.LittleEndian.Uint64(addresses[16:])
 	if want := end - base + uint64(at); want > uint64(size) {
-		return fmt.Errorf("truncated: it has %d bytes, and its header describes %d", size, want)
+		return false, fmt.Errorf("truncated: it has %d bytes, and its header describes %d", size, want)
 	}
-	return nil
+	return widths[1] == 8 && base == 0 && at == 0, nil
 }
 
 // foreignError says what a file that begins with head is, and what to do about it.

@@ -74,31 +74,48 @@ func (f flatSource) load(l *layout, h *handle, want box, s *scratch) (block, err
 	return block{box: want, data: data}, nil
 }
 
-// A chunkSource takes raw chunks from HDF5 and decodes them off the library thread.
-type chunkSource struct{ pipeline chunk.Pipeline }
+// A chunkSource fetches raw chunks and decodes them off the library thread.
+type chunkSource struct {
+	pipeline chunk.Pipeline
+	index    *chunk.Index // nil if only the library can find the chunks
+}
 
 func (c chunkSource) load(l *layout, h *handle, want box, s *scratch) (block, error) {
-	var size int64
-	var skipped uint32
-	err := h.withDataset(l.v, func(d h5Dataset) (err error) {
-		if size = d.chunkSize(&want.start); size > min(int64(c.pipeline.MaxStored()), l.v.file.info.Size()) {
-			return fmt.Errorf("it claims to take %d bytes", size)
-		} else if size > 0 {
-			skipped, err = d.readChunk(s.Input(int(size)), &want.start)
-		}
-		return err
-	})
-	if err == nil && size == 0 {
+	found, err := c.fetch(l, h, &want, s)
+	if err == nil && found.Size == 0 {
 		return unwrittenSource{}.load(l, h, want, s)
 	}
 	b := block{box: box{want.rank, want.start, l.shape}} // edge chunks are full size
 	if err == nil {
-		b.data, b.shuffled, err = s.Decode(c.pipeline, skipped)
+		if b.data, b.shuffled, err = s.Decode(c.pipeline, found.Skipped); err != nil {
+			err = fmt.Errorf("corrupt: %w", err)
+		}
 	}
 	if err != nil {
-		return b, fmt.Errorf("corrupt chunk at %v: %w", slices.Clone(want.start[:want.rank]), err)
+		return b, fmt.Errorf("the chunk at %v: %w", slices.Clone(want.start[:want.rank]), err)
 	}
 	return b, nil
+}
+
+// fetch puts a stored chunk in s. Its size is 0 if there is none.
+func (c chunkSource) fetch(l *layout, h *handle, want *box, s *scratch) (chunk.Location, error) {
+	limit := min(c.pipeline.MaxStored(), int(l.v.file.info.Size()))
+	if c.index != nil {
+		if found, ok := c.index.Find(h.file, want.start[:want.rank], &s.Decoder); ok && found.Size <= limit {
+			return found, h.readAt(s.Input(found.Size), found.Offset)
+		}
+	}
+	var found chunk.Location
+	origin := want.start
+	err := h.withDataset(l.v, func(d h5Dataset) (err error) {
+		if found.Size = d.chunkSize(&origin); found.Size > limit {
+			return fmt.Errorf("corrupt: it claims to take %d bytes", found.Size)
+		} else if found.Size > 0 {
+			found.Skipped, err = d.readChunk(s.Input(found.Size), &origin)
+		}
+		return err
+	})
+	return found, err
 }
 
 // A librarySource has libnetcdf read whatever is unusual. Blocks end at the
@@ -109,7 +126,7 @@ type librarySource struct {
 
 func (f librarySource) load(l *layout, h *handle, want box, s *scratch) (block, error) {
 	if f.sparse {
-		var size int64
+		var size int
 		err := h.withDataset(l.v, func(d h5Dataset) error { size = d.chunkSize(&want.start); return nil })
 		if err != nil {
 			return block{}, err

@@ -1,0 +1,68 @@
+package netcdf
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/gridverify/gridverify/internal/parallel"
+)
+
+var written = []Definition{
+	{Name: "field", Type: Float, Dims: []Dim{{"t", 3}, {"x", 2}}, Chunks: []int{1, 2}, Attrs: Attrs{
+		{Name: "_FillValue", Type: Double, Numbers: []float64{-9}}, {Name: "units", Type: Char, Text: "K"},
+	}},
+	{Name: "count", Type: Int, Dims: []Dim{{"x", 2}}},
+	{Name: "id", Type: Char, Dims: []Dim{{"x", 2}, {"n", 3}}},
+	{Name: "label", Type: String, Dims: []Dim{{"x", 2}}},
+	{Name: "height", Type: Double},
+}
+
+func TestWriterAgainstNcdump(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "out.nc")
+	w := must(Create(path, Attrs{{Name: "title", Text: "test"}}, written))
+	check(t, parallel.For(t.Context(), 2, func(i int) error {
+		return w.Float32s("field", []int{2 * i, 0}, []int{1, 2}, []float32{float32(i), float32(nan)})
+	}))
+	check(t, w.Float64s("count", []float64{7, nan}))
+	check(t, w.Float64s("height", []float64{2.5}))
+	check(t, w.Strings("id", []string{"a", "bcd"}))
+	check(t, w.Strings("label", []string{"é", "z"}))
+	if _, err := os.Stat(path); err == nil {
+		t.Error("the file appeared before Commit")
+	}
+	check(t, w.Commit())
+	w.Discard()
+	dump := strings.Join(strings.Fields(string(must(exec.Command("ncdump", path).Output()))), " ")
+	for _, want := range []string{
+		"field:_FillValue = -9.f", `:title = "test"`, "field = 0, _, _, _, 1, _ ;", "count = 7, _ ;",
+		`id = "a", "bcd" ;`, `label = "é", "z" ;`, "height = 2.5 ;",
+	} {
+		if !strings.Contains(dump, want) {
+			t.Errorf("no %s in %s", want, dump)
+		}
+	}
+	wantError(t, w.Float64s("height", []float64{1}), "closed")
+}
+
+func TestFailureLeavesTheOldFileAlone(t *testing.T) {
+	path := writeFile(t, "out.nc", []byte("old"))
+	must(Create(path, nil, written)).Discard()
+
+	w := must(Create(path, nil, written))
+	wantError(t, w.Float32s("field", []int{3, 0}, []int{1, 2}, make([]float32, 2)), path, "field", "outside")
+	wantError(t, w.Commit(), path, "field")
+
+	_, err := Create(path, nil, append([]Definition{{Name: "clash", Dims: []Dim{{"x", 9}}}}, written...))
+	wantError(t, err, path, "dimension x")
+	_, err = Create(filepath.Dir(path), nil, written)
+	wantError(t, err, "not a regular file")
+	_, err = Create(filepath.Join(path+".absent", "out.nc"), nil, written)
+	wantError(t, err, "no such file")
+
+	if left := must(os.ReadDir(filepath.Dir(path))); len(left) != 1 || string(must(os.ReadFile(path))) != "old" {
+		t.Errorf("the folder holds %v", left)
+	}
+}
