@@ -130,7 +130,11 @@ func (t *tile) scalar(u, v []float32) []float32 {
 	}
 	speed := t.kept.field()
 	for i := range speed {
-		speed[i] = float32(length(float64(u[i]), float64(v[i])))
+		x := vectorAt(u, v, i).length()
+		if x > math.MaxFloat32 && !math.IsInf(x, 0) { // a wind that is present stays so
+			x = math.MaxFloat32
+		}
+		speed[i] = float32(x)
 	}
 	return speed
 }

@@ -40,14 +40,12 @@ loop:
 	RET
 
 // func countWithinAVX2(counts *uint16, x *float32, low float32, high float32, n int)
-// Requires: AVX, AVX2, SSE
+// Requires: AVX, AVX2
 TEXT ·countWithinAVX2(SB), NOSPLIT, $0-32
 	MOVQ         counts+0(FP), AX
 	MOVQ         x+8(FP), CX
-	MOVSS        low+16(FP), X0
-	VBROADCASTSS X0, Y0
-	MOVSS        high+20(FP), X1
-	VBROADCASTSS X1, Y1
+	VBROADCASTSS low+16(FP), Y0
+	VBROADCASTSS high+20(FP), Y1
 	MOVQ         n+24(FP), BX
 	XORQ         DX, DX
 
@@ -479,7 +477,7 @@ loop:
 	RET
 
 // func sumFractionsAVX2(sums *float64, f *float64, o *float64, cells *float64, centreF *float64, centreO *float64, w *float64, least float64, n int)
-// Requires: AVX, AVX2, FMA3, SSE2
+// Requires: AVX, AVX2, FMA3
 TEXT ·sumFractionsAVX2(SB), NOSPLIT, $0-72
 	MOVQ         f+8(FP), AX
 	MOVQ         o+16(FP), CX
@@ -487,8 +485,7 @@ TEXT ·sumFractionsAVX2(SB), NOSPLIT, $0-72
 	MOVQ         w+48(FP), BX
 	MOVQ         centreF+32(FP), SI
 	MOVQ         centreO+40(FP), DI
-	MOVSD        least+56(FP), X0
-	VBROADCASTSD X0, Y0
+	VBROADCASTSD least+56(FP), Y0
 	MOVQ         $0x3ff0000000000000, R8
 	VMOVQ        R8, X1
 	VPBROADCASTQ X1, Y1

@@ -116,8 +116,12 @@ func constant(bits uint64) reg.VecVirtual {
 }
 
 func broadcast(instruction func(...Op), name string) reg.VecVirtual {
+	parameter, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
 	v := YMM()
-	instruction(Load(Param(name), XMM()), v)
+	instruction(parameter.Addr, v) // Load would mix in SSE, which stalls some CPUs
 	return v
 }
 
