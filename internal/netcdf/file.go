@@ -36,8 +36,9 @@ type Var struct {
 	Attrs  Attrs
 	Chunks []int // nil if not chunked
 
-	file *File
-	flat *flatSource // in a classic file
+	file    *File
+	flat    *flatSource // in a classic file
+	storage *storage    // in an HDF5 file; nil if HDF5 cannot open it
 
 	prepare sync.Once
 	layout  *layout
@@ -82,8 +83,24 @@ func (f *File) readHeader(h *handle) error {
 		if err := id.readHeader(f); err != nil {
 			return fmt.Errorf("corrupt header: %w", err)
 		}
-		return nil
+		return f.findStorage(h)
 	})
+}
+
+// findStorage runs on the library thread, in the same visit as reads the header.
+// For most files that visit is then the only one.
+func (f *File) findStorage(h *handle) error {
+	hasStrings := false
+	for _, v := range f.Vars {
+		hasStrings = hasStrings || v.Type == String
+		if d, err := h.dataset(v); err == nil && len(v.Dims) <= maxRank {
+			v.storage = d.describe(v)
+		}
+	}
+	if hasStrings { // only libnetcdf can read them
+		return nil
+	}
+	return h.closeLibraries()
 }
 
 func (f *File) readClassicHeader(h *handle) error {

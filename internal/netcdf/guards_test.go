@@ -169,6 +169,32 @@ with h5py.File(path, 'w') as f:
 	}
 }
 
+// FuzzClassicFile reads every variable of whatever Open accepts.
+func FuzzClassicFile(f *testing.F) {
+	for _, kind := range []string{"classic", "64-bit-offset", "cdf5"} {
+		f.Add(must(os.ReadFile(ncgen(f, kind, `dimensions: t=UNLIMITED; x=3; variables: short v(t,x); v:scale_factor=2.f; v:valid_range=0s,9s;
+			char c(t,x); double s; data: v=1,2,3,4,5,6; c="ab","c"; s=1;`))))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		if !classicPattern.Match(data) {
+			return
+		}
+		path := writeFile(t, "fuzz.nc", data)
+		file, err := Open(path)
+		if err != nil {
+			wantError(t, err, path)
+			return
+		}
+		for _, v := range file.Vars {
+			_, _ = v.Strings()
+			if values, err := v.Float64s(); err == nil && len(values) > len(data) {
+				t.Errorf("%d values came from %d bytes", len(values), len(data))
+			}
+		}
+		check(t, file.Close())
+	})
+}
+
 func TestMoreFilesThanHandles(t *testing.T) {
 	var files []*File
 	for _, kind := range []string{"classic", "nc4"} {

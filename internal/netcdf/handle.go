@@ -9,9 +9,9 @@ import (
 	"syscall"
 )
 
-// maxHandles bounds the files that stay open while idle. Each netCDF-4 file
-// costs two descriptors and about a megabyte of HDF5's memory.
-const maxHandles = 48
+// maxHandles bounds the files that stay open while idle. Each costs a descriptor
+// and, if it needs the libraries, another one and about a megabyte.
+const maxHandles = 64
 
 // A handle is an open File.
 type handle struct {
@@ -123,21 +123,24 @@ func (p *handlePool) dropOlderVersions(f *File) {
 // close ignores errors, as nothing was written.
 func (h *handle) close() {
 	_ = h.file.Close()
-	if h.nc == 0 && h.h5 == 0 {
-		return
+	if h.nc != 0 || h.h5 != 0 {
+		_ = onLibrary(h.closeLibraries)
 	}
-	_ = onLibrary(func() error {
-		for _, d := range h.datasets {
-			d.close()
-		}
-		if h.h5 != 0 {
-			h.h5.close()
-		}
-		if h.nc != 0 {
-			return h.nc.close()
-		}
-		return nil
-	})
+}
+
+// closeLibraries runs on the library thread.
+func (h *handle) closeLibraries() (err error) {
+	for _, d := range h.datasets {
+		d.close()
+	}
+	if h.h5 != 0 {
+		h.h5.close()
+	}
+	if h.nc != 0 {
+		err = h.nc.close()
+	}
+	h.nc, h.h5, h.datasets = 0, 0, nil
+	return err
 }
 
 // readSome reads the start of the file, which may be shorter than dst.
@@ -171,20 +174,28 @@ func (h *handle) withNetCDF(task func(ncID) error) error {
 
 // withDataset runs task on the library thread, with v open in HDF5.
 func (h *handle) withDataset(v *Var, task func(h5Dataset) error) error {
-	return onLibrary(func() (err error) {
-		if h.h5 == 0 {
-			if h.h5, err = h5Open(h.owner.absolute); err != nil {
-				return err
-			}
-			h.datasets = map[*Var]h5Dataset{}
-		}
-		d, open := h.datasets[v]
-		if !open {
-			if d, err = h.h5.dataset(v.Name); err != nil {
-				return err
-			}
-			h.datasets[v] = d
+	return onLibrary(func() error {
+		d, err := h.dataset(v)
+		if err != nil {
+			return err
 		}
 		return task(d)
 	})
+}
+
+// dataset runs on the library thread.
+func (h *handle) dataset(v *Var) (d h5Dataset, err error) {
+	if h.h5 == 0 {
+		if h.h5, err = h5Open(h.owner.absolute); err != nil {
+			return 0, err
+		}
+		h.datasets = map[*Var]h5Dataset{}
+	}
+	d, open := h.datasets[v]
+	if !open {
+		if d, err = h.h5.dataset(v.Name); err == nil {
+			h.datasets[v] = d
+		}
+	}
+	return d, err
 }

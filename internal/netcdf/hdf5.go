@@ -97,10 +97,12 @@ type storage struct {
 	size      int64 // of the same
 	empty     bool  // contiguous, and never written
 	external  bool  // its values are in other files
-	header    int64 // address of its object header, else 0
+	header    int64 // address of a chunked dataset's object header, else 0
 }
 
-func (d h5Dataset) describe(v *Var) (s storage, err error) {
+// describe returns nil if the dataset is damaged or does not match v.
+func (d h5Dataset) describe(v *Var) *storage {
+	s := &storage{}
 	id := C.hid_t(d)
 	space, datatype, properties := C.H5Dget_space(id), C.H5Dget_type(id), C.H5Dget_create_plist(id)
 	defer C.H5Sclose(space)
@@ -108,7 +110,7 @@ func (d h5Dataset) describe(v *Var) (s storage, err error) {
 	defer C.H5Pclose(properties)
 	var extent [C.H5S_MAX_RANK]C.hsize_t
 	if datatype < 0 || properties < 0 || int(C.H5Sget_simple_extent_dims(space, &extent[0], nil)) != len(v.Dims) {
-		return s, errHDF5
+		return nil
 	}
 	for i := range v.Dims {
 		s.extent[i] = int(min(extent[i], math.MaxInt))
@@ -119,15 +121,15 @@ func (d h5Dataset) describe(v *Var) (s storage, err error) {
 	} else if v.Type == Char {
 		s.ordinary = C.H5Tget_class(datatype) == C.H5T_STRING && C.H5Tget_size(datatype) == 1
 	}
-	var header C.hobj_ref_t
-	if C.H5Rcreate(unsafe.Pointer(&header), id, cString("."), C.H5R_OBJECT, -1) >= 0 {
-		s.header = int64(header)
-	}
 	switch C.H5Pget_layout(properties) {
 	case C.H5D_CHUNKED:
 		var known bool
 		s.filters, known = knownFilters(properties, v.Type.size())
 		s.ordinary = s.ordinary && known
+		var header C.hobj_ref_t
+		if C.H5Rcreate(unsafe.Pointer(&header), id, cString("."), C.H5R_OBJECT, -1) >= 0 {
+			s.header = int64(header)
+		}
 	case C.H5D_CONTIGUOUS:
 		s.external = C.H5Pget_external_count(properties) != 0
 		s.size = int64(C.H5Dget_storage_size(id))
@@ -141,7 +143,7 @@ func (d h5Dataset) describe(v *Var) (s storage, err error) {
 	if !v.file.plainAddresses || !d.liesIn(v.file.absolute) {
 		s.offset, s.header = 0, 0
 	}
-	return s, nil
+	return s
 }
 
 // liesIn is false for a dataset that was reached through a link to another file.

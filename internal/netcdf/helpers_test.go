@@ -90,7 +90,7 @@ func throughLibrary(t testing.TB, v *Var, start, count []int) []byte {
 func libraryValues(t testing.TB, v *Var, start, count []int) []float64 {
 	t.Helper()
 	rules := must(valueRules(v.Type, v.Attrs))
-	rules.BigEndian = nativeBigEndian
+	rules.BigEndian = unpack.NativeBigEndian
 	values := make([]float64, product(count))
 	unpack.NewDecoder(rules).Float64s(values, throughLibrary(t, v, start, count))
 	return values

@@ -1,7 +1,6 @@
 package netcdf
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 
@@ -18,8 +17,6 @@ const (
 	// smallBytes is the size below which a field is not worth a system call.
 	smallBytes = 16 << 10
 )
-
-var nativeBigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
 
 // A layout tiles a variable with blocks of one shape, which are the units of
 // reading: its chunks if it has any, else pieces of our choosing.
@@ -39,19 +36,16 @@ func (v *Var) prepared() (*layout, error) {
 	return v.layout, v.err
 }
 
-func newLayout(v *Var) (l *layout, err error) {
+func newLayout(v *Var) (*layout, error) {
 	if len(v.Dims) > maxRank {
 		return nil, fmt.Errorf("it has %d dimensions, and the limit is %d", len(v.Dims), maxRank)
 	}
-	l = &layout{v: v, size: v.Type.size(), extent: newBox(nil, shapeOf(v.Dims))}
+	l := &layout{v: v, size: v.Type.size(), extent: newBox(nil, shapeOf(v.Dims))}
 	if v.flat != nil {
 		l.source, l.bigEndian = *v.flat, true
 		l.choosePieces()
-	} else {
-		err = handles.use(v.file, l.chooseSource)
-		if err = v.file.unlessChanged(err); err != nil {
-			return nil, err
-		}
+	} else if err := l.chooseSource(v.storage); err != nil {
+		return nil, err
 	}
 	if v.Type.Numeric() {
 		rules, err := valueRules(v.Type, v.Attrs)
@@ -65,21 +59,16 @@ func newLayout(v *Var) (l *layout, err error) {
 }
 
 // chooseSource takes the quickest way to read an HDF5 dataset that is sure to be right.
-func (l *layout) chooseSource(h *handle) error {
-	var s storage
-	err := h.withDataset(l.v, func(d h5Dataset) (err error) {
-		s, err = d.describe(l.v)
-		return err
-	})
-	if err != nil {
-		return err
+func (l *layout) chooseSource(s *storage) error {
+	if s == nil {
+		return errHDF5
 	}
 	if s.external {
 		return errors.New("its values are kept in other files, whose absence could not be detected; gather them with nccopy")
 	}
 	stored := box{rank: l.extent.rank, count: s.extent}
 	l.extent.clip(&stored)
-	l.source, l.bigEndian = librarySource{}, nativeBigEndian
+	l.source, l.bigEndian = librarySource{}, unpack.NativeBigEndian
 	if l.v.Chunks == nil {
 		l.choosePieces()
 		if s.empty {
@@ -95,15 +84,19 @@ func (l *layout) chooseSource(h *handle) error {
 	if bytes == 0 || bytes > maxChunkBytes {
 		return fmt.Errorf("its chunks of %v values exceed the limit of %d MiB each; rechunk it with nccopy -c", l.v.Chunks, maxChunkBytes>>20)
 	}
-	l.source = librarySource{sparse: true}
-	if s.ordinary {
-		c := chunkSource{pipeline: chunk.Pipeline{Filters: s.filters, NumberSize: l.size, Size: bytes}}
-		if s.header > 0 {
-			c.index = chunk.NewIndex(h.file, s.header, l.v.Chunks, l.size)
-		}
-		l.source, l.bigEndian = c, s.bigEndian
+	if !s.ordinary {
+		l.source = librarySource{sparse: true}
+		return nil
 	}
-	return nil
+	c := &chunkSource{pipeline: chunk.Pipeline{Filters: s.filters, NumberSize: l.size, Size: bytes}}
+	l.source, l.bigEndian = c, s.bigEndian
+	if s.header == 0 {
+		return nil
+	}
+	return l.v.file.unlessChanged(handles.use(l.v.file, func(h *handle) error {
+		c.index = chunk.NewIndex(h.file, s.header, l.v.Chunks, l.size)
+		return nil
+	}))
 }
 
 // choosePieces tiles a variable that has no chunks. A piece stays within one

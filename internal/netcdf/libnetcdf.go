@@ -19,6 +19,7 @@ import "C"
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"unsafe"
@@ -180,7 +181,7 @@ func (r *headerReader) dim(group, id C.int) (Dim, error) {
 		if err := ncError(C.nc_inq_dim(group, id, &r.name[0], &length)); err != nil {
 			return Dim{}, err
 		}
-		r.dims[id] = Dim{r.name.String(), int(length)}
+		r.dims[id] = Dim{r.name.String(), int(min(length, math.MaxInt))}
 	}
 	return r.dims[id], nil
 }

@@ -93,7 +93,7 @@ func (r *request) readBlock(i int, wait bool) error {
 	}
 	key.window.clip(&whole)
 
-	if !r.cacheable || key.window == part {
+	if !r.cacheable || part.len() > key.window.len()/2 { // too little is left for another read
 		r.uncached.Store(true)
 		b, err := r.load(&whole, s)
 		if err == nil {

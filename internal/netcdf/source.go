@@ -80,7 +80,7 @@ type chunkSource struct {
 	index    *chunk.Index // nil if only the library can find the chunks
 }
 
-func (c chunkSource) load(l *layout, h *handle, want box, s *scratch) (block, error) {
+func (c *chunkSource) load(l *layout, h *handle, want box, s *scratch) (block, error) {
 	found, err := c.fetch(l, h, &want, s)
 	if err == nil && found.Size == 0 {
 		return unwrittenSource{}.load(l, h, want, s)
@@ -98,7 +98,7 @@ func (c chunkSource) load(l *layout, h *handle, want box, s *scratch) (block, er
 }
 
 // fetch puts a stored chunk in s. Its size is 0 if there is none.
-func (c chunkSource) fetch(l *layout, h *handle, want *box, s *scratch) (chunk.Location, error) {
+func (c *chunkSource) fetch(l *layout, h *handle, want *box, s *scratch) (chunk.Location, error) {
 	limit := min(c.pipeline.MaxStored(), int(l.v.file.info.Size()))
 	if c.index != nil {
 		if found, ok := c.index.Find(h.file, want.start[:want.rank], &s.Decoder); ok && found.Size <= limit {
@@ -161,7 +161,7 @@ func (unwrittenSource) load(l *layout, h *handle, want box, _ *scratch) (block, 
 	})
 	if !bytes.Equal(first, second) {
 		first = nil
-	} else if l.bigEndian != nativeBigEndian {
+	} else if l.bigEndian != unpack.NativeBigEndian {
 		slices.Reverse(first)
 	}
 	return block{box: want, data: first, uniform: true}, err

@@ -117,15 +117,15 @@ func withFill[T float32 | float64](v Definition, values []T, spare *[]T) []T {
 	} else if v.Type < Float {
 		fill = defaultFills[v.Type]
 	}
-	isNaN := func(x T) bool { return math.IsNaN(float64(x)) }
-	if math.IsNaN(fill) || !slices.ContainsFunc(values, isNaN) {
+	if math.IsNaN(fill) {
 		return values
 	}
-	filled := append((*spare)[:0], values...)
-	for i, x := range filled {
-		if isNaN(x) {
-			filled[i] = T(fill)
+	filled := slices.Grow((*spare)[:0], len(values))[:len(values)]
+	for i, x := range values {
+		if x != x {
+			x = T(fill)
 		}
+		filled[i] = x
 	}
 	*spare = filled
 	return filled

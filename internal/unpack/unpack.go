@@ -7,9 +7,13 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"unsafe"
 )
 
 //go:generate go run ./gen -out kernels_amd64.s -stubs kernels_amd64.go -pkg unpack
+
+// NativeBigEndian is this machine's byte order.
+var NativeBigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
 
 // A Kind is a stored numeric type.
 type Kind int
@@ -102,51 +106,90 @@ func (d *Decoder) Float64s(dst []float64, src []byte) {
 	applyRules(dst, dst, &d.rules, math.MaxFloat64)
 }
 
+// applyRules may overwrite numbers.
 func applyRules[T float32 | float64](dst []T, numbers []float64, r *Rules, largest float64) {
-	packed, nan := r.packed(), T(math.NaN())
-	for i, x := range numbers[:len(dst)] {
+	numbers, nan := numbers[:len(dst)], math.NaN()
+	for _, marker := range r.Markers {
+		for i, x := range numbers {
+			if x == marker {
+				numbers[i] = nan
+			}
+		}
+	}
+	least, greatest, scale, offset, packed := r.Min, r.Max, r.Scale, r.Offset, r.packed()
+	for i, x := range numbers {
 		y := x
 		if packed {
-			y = float64(x*r.Scale) + r.Offset // the conversion forbids a fused multiply-add
+			y = float64(x*scale) + offset // the conversion forbids a fused multiply-add
 		}
-		if x >= r.Min && x <= r.Max && math.Abs(y) <= largest && !slices.Contains(r.Markers, x) {
+		if x >= least && x <= greatest && y >= -largest && y <= largest {
 			dst[i] = T(y)
 		} else {
-			dst[i] = nan
+			dst[i] = T(nan)
 		}
 	}
 }
 
 // Widen converts the first len(dst) numbers of src as they are.
 func Widen(dst []float64, src []byte, k Kind, bigEndian bool) {
-	le := binary.LittleEndian
-	size := k.Size()
-	for i := range dst {
-		var word uint64
+	src = src[:len(dst)*k.Size()]
+	if bigEndian == NativeBigEndian || k.Size() == 1 {
+		widenNative(dst, src, k)
+		return
+	}
+	var words [batch]uint64
+	swapped := unsafe.Slice((*byte)(unsafe.Pointer(&words)), 8*batch)
+	for part := range slices.Chunk(dst, batch) {
+		n := copy(swapped, src[:len(part)*k.Size()])
+		swap(words[:(n+7)/8], k.Size())
+		widenNative(part, swapped, k)
+		src = src[n:]
+	}
+}
+
+// swap reverses the bytes of each number of the given size in words.
+func swap(words []uint64, size int) {
+	const evenBytes = 0x00ff00ff00ff00ff
+	for i, w := range words {
 		switch size {
-		case 1:
-			word = uint64(src[i])
 		case 2:
-			word = uint64(le.Uint16(src[2*i:]))
+			words[i] = w&evenBytes<<8 | w>>8&evenBytes
 		case 4:
-			word = uint64(le.Uint32(src[4*i:]))
+			words[i] = bits.RotateLeft64(bits.ReverseBytes64(w), 32)
 		default:
-			word = le.Uint64(src[8*i:])
+			words[i] = bits.ReverseBytes64(w)
 		}
-		spare := uint(64-8*size) & 63
-		if bigEndian {
-			word = bits.ReverseBytes64(word) >> spare
-		}
-		switch k {
-		case Float32:
-			dst[i] = float64(math.Float32frombits(uint32(word)))
-		case Float64:
-			dst[i] = math.Float64frombits(word)
-		case Int8, Int16, Int32, Int64:
-			dst[i] = float64(int64(word<<spare) >> spare)
-		default:
-			dst[i] = float64(word)
-		}
+	}
+}
+
+func widenNative(dst []float64, src []byte, k Kind) {
+	switch k {
+	case Int8:
+		convert[int8](dst, src)
+	case Uint8:
+		convert[uint8](dst, src)
+	case Int16:
+		convert[int16](dst, src)
+	case Uint16:
+		convert[uint16](dst, src)
+	case Int32:
+		convert[int32](dst, src)
+	case Uint32:
+		convert[uint32](dst, src)
+	case Int64:
+		convert[int64](dst, src)
+	case Uint64:
+		convert[uint64](dst, src)
+	case Float32:
+		convert[float32](dst, src)
+	case Float64:
+		convert[float64](dst, src)
+	}
+}
+
+func convert[T int8 | uint8 | int16 | uint16 | int32 | uint32 | int64 | uint64 | float32 | float64](dst []float64, src []byte) {
+	for i, x := range unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(src))), len(dst)) {
+		dst[i] = float64(x)
 	}
 }
 
