@@ -74,11 +74,11 @@ func Intervals(n, statistics int, level float64, score func(dst []float64, start
 			continue
 		}
 		t := distuv.StudentsT{Sigma: 1, Nu: d.freedom}
-		margin := se * t.Quantile((1+level)/2)
+		q := t.Quantile((1 + level) / 2)
 		intervals[s] = Interval{
-			Lower: min(estimate, g.attainable(s, estimate-margin, -1, values, influences[s])),
-			Upper: max(estimate, g.attainable(s, estimate+margin, +1, values, influences[s])),
-			P:     2 * t.CDF(-math.Abs(estimate)/se),
+			Lower: min(estimate, g.attainable(s, estimate-se*d.stretch(q, -1), -1, values, influences[s])),
+			Upper: max(estimate, g.attainable(s, estimate+se*d.stretch(q, +1), +1, values, influences[s])),
+			P:     2 * t.CDF(-d.shrink(math.Abs(estimate)/se, -math.Copysign(1, estimate))),
 		}
 	}
 	return intervals
@@ -145,16 +145,21 @@ func (g *group) influences(estimates []float64) [][]float64 {
 func (g *group) resample(block float64) [][]float64 {
 	random := rand.New(rand.NewPCG(seed, uint64(g.n))) //nolint:gosec // must be repeatable
 	values := table(len(g.values), replicates)
+	spread := -1 / math.Log1p(-1/block) // an exponential with this mean rounds down to a geometric
 	g.starts = g.starts[:g.n]
 	for range replicates {
-		next := random.IntN(g.n)
+		next, left := 0, 0
 		for i := range g.starts {
-			g.starts[i] = next
-			if random.Float64()*block < 1 {
-				next = random.IntN(g.n)
-			} else if next++; next == g.n {
+			if left == 0 {
+				next, left = random.IntN(g.n), 1
+				if block > 1 {
+					left += int(random.ExpFloat64() * spread)
+				}
+			} else if next == g.n {
 				next = 0
 			}
+			g.starts[i] = next
+			next, left = next+1, left-1
 		}
 		g.score(g.values, g.starts)
 		for s, v := range g.values {

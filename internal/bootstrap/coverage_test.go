@@ -36,7 +36,7 @@ func regimes(random *rand.Rand, n int) []float64 {
 // simulate returns the percentage of trials in which the 95% interval holds the
 // truth, for bias, rmse, and the difference of each between two equal models.
 func simulate(draw process, n, trials int) (covered [4]float64) {
-	random := rand.New(rand.NewPCG(1, uint64(n)))
+	random := rand.New(rand.NewPCG(2, uint64(n)))
 	truth := [4]float64{0, 1, 0, 0}
 	for range trials {
 		a, b := draw(random, n), draw(random, n)

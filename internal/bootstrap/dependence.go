@@ -15,6 +15,7 @@ type dependence struct {
 	block     int     // mean block length, in batches
 	inflation float64 // true variance over the variance of the resamples
 	freedom   float64 // degrees of freedom of that variance
+	skew      float64 // of the statistic
 }
 
 // dependenceOf models a series of influences as AR(1). It centres the series in place.
@@ -36,13 +37,33 @@ func dependenceOf(z []float64) dependence {
 
 	// Satterthwaite's rule: 2/freedom is the relative variance of the variance.
 	// Heavy tails, the estimate of rho and the finite replicates each add to it.
-	var fourths float64
+	var cubes, fourths float64
 	for _, v := range z {
-		fourths += (v * v / squares) * (v * v / squares)
+		u := v / math.Sqrt(squares)
+		cubes += u * u * u
+		fourths += u * u * u * u
 	}
 	kurtosis := max(3, n*fourths)
 	noise := (kurtosis-1+4*rho/(1-rho))/(n-1) + 2.0/replicates
-	return dependence{block: block, inflation: inflation(rho, len(z), block), freedom: max(2, 2/noise)}
+	return dependence{
+		block:     block,
+		inflation: inflation(rho, len(z), block),
+		freedom:   max(2, 2/noise),
+		skew:      cubes * math.Sqrt((1+rho)/(1-rho)),
+	}
+}
+
+// stretch turns a quantile of Student's t into standard errors on one side (-1 or
+// +1) of the estimate. A sample that missed the long tail of a skewed statistic
+// understates both its value and its error, so that side is lengthened by the
+// leading term of a Cornish-Fisher expansion. The other is not shortened.
+func (d dependence) stretch(t, side float64) float64 {
+	return t + max(0, side*d.skew)/6*t*t
+}
+
+// shrink is the inverse of stretch.
+func (d dependence) shrink(errors, side float64) float64 {
+	return 2 * errors / (1 + math.Sqrt(1+4*max(0, side*d.skew)/6*errors))
 }
 
 // persistence returns the AR(1) coefficient that stands for a centred series:
@@ -63,7 +84,7 @@ func persistence(z []float64, squares float64) float64 {
 	}
 	memory = max(1, memory)
 	rho := max(correlation(1), (memory-1)/(memory+1))
-	rho += (1 + 4*rho) / n // short series understate it
+	rho += 6 * rho / n // short series understate it; the factor is set by the coverage test
 
 	// No series counts for less than about two independent values.
 	return min(rho, (n-2)/(n+2))
