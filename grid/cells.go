@@ -147,7 +147,7 @@ func positive(x float64) float64 {
 // Rotation returns the angle from east to the grid's x direction at each point, in radians anticlockwise.
 // It is nil where x is east: on LatLon and Reduced grids.
 func (g *Grid) Rotation() ([]float64, error) {
-	angles := make([]float64, 0)
+	var angles []float64
 	switch {
 	case g.angles != nil:
 		return g.angles, nil

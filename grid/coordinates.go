@@ -50,6 +50,9 @@ func texts(c *netcdf.Var) ([]string, error) {
 		return nil, err
 	}
 	all, err := c.Strings()
+	if err == nil && len(all) != product(lengths(shape(c))) {
+		return nil, fmt.Errorf("coordinate %s holds no text", c.Name)
+	}
 	for i, text := range all {
 		all[i] = strings.Trim(text, " \x00")
 	}
@@ -152,10 +155,13 @@ func (l *layout) along(c *netcdf.Var, dims []int) ([]float64, error) {
 // part reads c along some of its dimensions, through an index of the data, in single precision.
 func (l *layout) part(c *netcdf.Var, index, dims []int) ([]float64, error) {
 	var start, count []int
-	for _, d := range l.dims(c) {
-		if slices.Contains(dims, d) {
+	for _, dim := range c.Dims {
+		switch d := slices.Index(l.v.Dims, dim); {
+		case d < 0:
+			start, count = append(start, 0), append(count, 1)
+		case slices.Contains(dims, d):
 			start, count = append(start, l.start[d]), append(count, l.count[d])
-		} else {
+		default:
 			start, count = append(start, index[d]), append(count, 1)
 		}
 	}

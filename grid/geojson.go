@@ -164,8 +164,8 @@ func unwrapRing(ring orb.Ring) orb.Ring {
 		return unwrapped, turns
 	}
 	unwrapped, turns := shorten(180)
-	if literal, literalTurns := shorten(300); literalTurns == 0 && literal.Orientation() == orb.CCW && (turns != 0 || unwrapped.Orientation() != orb.CCW) && ring.Bound().Top() > ring.Bound().Bottom() {
-		unwrapped, turns = literal, 0
+	if long, longTurns := shorten(300); longTurns == 0 && long.Orientation() == orb.CCW && (turns != 0 || unwrapped.Orientation() != orb.CCW) {
+		unwrapped, turns = long, 0
 	}
 	first, last := unwrapped[0], unwrapped[len(unwrapped)-1]
 	if turns == 0 {

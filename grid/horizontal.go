@@ -20,7 +20,7 @@ func (l *layout) grid() (*Grid, error) {
 		return nil, fmt.Errorf("it has only one of latitude and longitude: name the other with --axis lat=NAME or --axis lon=NAME")
 	}
 	l.findHorizontal()
-	if n := product(l.counts(l.horizontal)); n > maxCells || n > maxListed && !l.axesSuffice() {
+	if n := product(l.counts(l.horizontal)); n > maxCells || n > maxListed && !l.axesSuffice(described) {
 		return nil, fmt.Errorf("its grid of %v points is over the limit of %d (%d where each has its own position)", l.counts(l.horizontal), maxCells, maxListed)
 	}
 	key, err := l.fingerprint(described)
@@ -49,7 +49,7 @@ func (l *layout) settlePlace(described *description) {
 	lat, lon := c[roleLat], c[roleLon]
 	switch {
 	case lat == nil && lon == nil:
-		if plainDegrees(c[roleY]) && plainDegrees(c[roleX]) && (described == nil || described.is("latitude_longitude")) {
+		if plainDegrees(c[roleY]) && plainDegrees(c[roleX]) && !described.projects() {
 			move(roleY, roleLat)
 			move(roleX, roleLon)
 		}
@@ -108,8 +108,13 @@ func (l *layout) within(r role) []int {
 	return slices.DeleteFunc(l.dimsOf(r), func(d int) bool { return !slices.Contains(l.horizontal, d) })
 }
 
-func (l *layout) axesSuffice() bool {
-	return l.crossed(roleLat, roleLon) || !l.has(roleLat) && l.crossed(roleY, roleX)
+// onLatLonAxes excludes a cylindrical projection that lists a latitude for each y and a longitude for each x.
+func (l *layout) onLatLonAxes(described *description) bool {
+	return l.crossed(roleLat, roleLon) && (!described.projects() || l.coordinates[roleX] == nil || len(l.horizontal) < 2)
+}
+
+func (l *layout) axesSuffice(described *description) bool {
+	return l.onLatLonAxes(described) || !l.has(roleLat) && l.crossed(roleY, roleX)
 }
 
 // transposed reports whether x is the slower of two axes.
@@ -132,9 +137,9 @@ func (l *layout) dropRepeats(g *Grid) {
 
 func (l *layout) buildGrid(described *description) (g *Grid, err error) {
 	switch {
-	case l.crossed(roleLat, roleLon):
+	case l.onLatLonAxes(described):
 		g, err = l.latLonGrid()
-		if err == nil && described != nil && !described.is("latitude_longitude") {
+		if err == nil && described.projects() && !l.file.isWRF() { // WRF's attributes outlive regridding
 			g.notes = append(g.notes, fmt.Sprintf("its grid mapping (%s) contradicts its latitude and longitude axes, which are used", described.name))
 		}
 	case l.has(roleLat):

@@ -61,7 +61,7 @@ func (d *digest) numbers(values []float64) {
 // fingerprint identifies everything that buildGrid would use, reading as little as it can:
 // cell corners follow from their centres, and positions from a mapping, but for a sample.
 func (l *layout) fingerprint(described *description) (uint64, error) {
-	d := newDigest(l.counts(l.horizontal), l.holdsStations(), l.transposed(roleX), l.has(roleY), l.has(roleX), l.wrfAngles() != nil)
+	d := newDigest(l.counts(l.horizontal), l.holdsStations(), l.transposed(roleX), l.has(roleY), l.has(roleX), l.file.isWRF(), l.wrfAngles() != nil)
 	if described != nil {
 		d.text(*described)
 	}
@@ -78,7 +78,7 @@ func (l *layout) fingerprint(described *description) (uint64, error) {
 		d.text(r, c.Attrs.Text("units"), degreesPer(c), l.transposed(r), len(dims), perCell)
 		var values []float64
 		var err error
-		if described != nil && !described.is("latitude_longitude") && len(dims) == 2 {
+		if described.projects() && len(dims) == 2 {
 			values, err = l.sample(c, l.start)
 		} else {
 			values, err = l.along(c, dims)

@@ -74,7 +74,7 @@ func (l *layout) listedGrid(described *description) (*Grid, error) {
 func (l *layout) arrayGrid(described *description, lat, lon []float64) (*Grid, error) {
 	a := array{lat, lon, l.count[l.horizontal[0]], l.count[l.horizontal[1]]}
 	var notes []string
-	if described != nil && !described.is("latitude_longitude") {
+	if described.projects() {
 		g, problem, err := l.fittedGrid(described, a)
 		if g != nil || err != nil {
 			return g, err

@@ -24,6 +24,8 @@ type description struct {
 
 func (d *description) is(name string) bool { return d != nil && d.name == name }
 
+func (d *description) projects() bool { return d != nil && d.name != "latitude_longitude" }
+
 // with returns a copy that has some parameters changed.
 func (d description) with(changes map[string][]float64) description {
 	d.parameters = maps.Clone(d.parameters)
@@ -41,6 +43,8 @@ func (d description) number(names ...string) (float64, bool) {
 	return 0, false
 }
 
+var geographicWKT = regexp.MustCompile(`^GEOG(CS|CRS)\["WGS`)
+
 // mapping returns the grid mapping of the data, or nil.
 func (l *layout) mapping() *description {
 	found := l.file.referred(l.v, "grid_mapping")
@@ -56,6 +60,9 @@ func (l *layout) mapping() *description {
 	}
 	v := found[0]
 	d := &description{cmp.Or(lowerText(v, "grid_mapping_name"), "unnamed"), map[string][]float64{}, map[string]string{}}
+	if d.name == "unnamed" && geographicWKT.MatchString(cmp.Or(v.Attrs.Text("crs_wkt"), v.Attrs.Text("spatial_ref"))) {
+		d.name = "latitude_longitude"
+	}
 	for _, a := range v.Attrs {
 		text := v.Attrs.Text(a.Name)
 		number, err := strconv.ParseFloat(text, 64)

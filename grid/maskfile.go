@@ -49,7 +49,9 @@ func (m maskFile) mask(ctx context.Context, g *Grid) ([]bool, error) {
 	}
 	defer func() { _ = f.Close() }()
 	v, err := f.Variable(m.variable, Options{})
-	if err != nil {
+	if choice := new(choiceError); errors.As(err, &choice) && choice.flag == "--select" {
+		return nil, fmt.Errorf("%s is not a single field: it has the dimension %s", m, choice.key)
+	} else if err != nil {
 		return nil, err
 	}
 	field := make([]float32, v.Grid.size)

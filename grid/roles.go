@@ -107,8 +107,8 @@ func isAxis(v *netcdf.Var) bool {
 func roleOf(v *netcdf.Var) (r role, declared bool) {
 	name, standard, units := lowerName(v.Name), lowerText(v, "standard_name"), lowerText(v, "units")
 	named := roleOfName(name)
-	if len(name) == 1 && !isAxis(v) && named != roleX && named != roleY {
-		named = "" // S is a start only as an axis; otherwise it may be salinity
+	if len(name) == 1 && len(v.Dims) > 0 && !isAxis(v) && named != roleX && named != roleY {
+		named = "" // S is a start only as an axis or a scalar; otherwise it may be salinity
 	}
 	axisType := lowerText(v, "_CoordinateAxisType")
 	switch {

@@ -103,12 +103,9 @@ var (
 // pathStart finds the date in a file's name or, failing that, in the nearest folders that have one.
 func pathStart(path string) (Time, error) {
 	parts := strings.Split(filepath.ToSlash(path), "/")
-	for _, form := range []*regexp.Regexp{nameDate, nameMonth} {
-		for i := range slices.Backward(parts) {
+	for i := range slices.Backward(parts) {
+		for _, form := range []*regexp.Regexp{nameDate, nameMonth} {
 			if init, err := nameStart(strings.Join(parts[i:], "/"), form); init != 0 || err != nil {
-				return init, err
-			}
-			if init, err := nameStart(parts[len(parts)-1], nameMonth); init != 0 || err != nil {
 				return init, err
 			}
 		}
