@@ -113,9 +113,7 @@ func arrangeDated(v *grid.Variable, declared string) (*layout, map[int]place, er
 		if step.Valid == 0 {
 			return nil, nil, notAClimatology(v, "has several fields without dates")
 		}
-		t := inside(step, v.Calendar)
-		_, month, day := t.Date()
-		dates[i] = grid.Date(leapYear, month, day, hourOf(t), 0, 0)
+		dates[i] = dateOf(step, v)
 	}
 	period, byHour := inferSlots(slices.Sorted(slices.Values(dates)), v.Calendar)
 	if name, hourly := strings.CutSuffix(declared, byHourSuffix); name == string(oneDate) {
@@ -140,14 +138,26 @@ func arrangeDated(v *grid.Variable, declared string) (*layout, map[int]place, er
 	return &l, places, nil
 }
 
-// inside returns a step's time, moved into its period if it is stamped at the end.
-func inside(step grid.Step, calendar grid.Calendar) grid.Time {
-	if step.Begin == 0 || step.Valid != step.End || step.Begin >= step.End {
-		return step.Valid
+// dateOf returns the date and hour that a step stands for, in the leap year. As in
+// the data, a month or a day that is stamped at its end counts from its beginning,
+// though a daily total keeps its stamp. The years of the bounds say nothing: they
+// may be the first and last of the climatology.
+func dateOf(step grid.Step, v *grid.Variable) grid.Time {
+	in := func(year int, t grid.Time) grid.Time {
+		_, month, day := t.Date()
+		return grid.Date(year, month, day, hourOf(t), 0, 0)
 	}
-	// A climatology's bounds may span all its years, and then say nothing of one period.
-	back := min(calendar.Seconds(step.Begin, step.End), secondsPerDay) / 2
-	return calendar.Add(step.Valid, grid.Lead{Value: -back})
+	if step.Begin == 0 || step.Valid < step.End {
+		return in(leapYear, step.Valid)
+	}
+	begin, end := in(leapYear, step.Begin), in(leapYear, step.End)
+	if end < begin {
+		end = in(leapYear+1, end)
+	}
+	if days := v.Calendar.Seconds(begin, end) / secondsPerDay; days >= 28 || (days >= 1 && v.Statistic != "sum") {
+		return begin
+	}
+	return in(leapYear, step.Valid)
 }
 
 func notAClimatology(v *grid.Variable, why string) error {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 
 	"github.com/gridverify/gridverify/grid"
@@ -36,7 +37,9 @@ func Build(s Series, o Options) (*Climatology, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Climatology{layout: &p.layout, points: s.Points, source: newBuilder(p, p.perPosition()), leftOut: o.LeaveOut}, nil
+	folds := p.last - p.first + 2 // without each year, and with all
+	b := newBuilder(p, p.perPosition(), folds, runtime.GOMAXPROCS(0))
+	return &Climatology{layout: &p.layout, points: s.Points, source: b, leftOut: o.LeaveOut}, nil
 }
 
 // A plan says which fields go into which slot.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/gridverify/gridverify/climatology/internal/moments"
 	"github.com/gridverify/gridverify/internal/parallel"
 )
 
@@ -19,42 +20,46 @@ type fold struct{ index, without int }
 // stage needs for one date, so that a walk through the year makes nothing twice.
 type builder struct {
 	*plan
-	block   int // the number of neighbouring slots that are summed together
-	abreast int // the number of slots that memory allows to be worked on at once
-	buffers sync.Pool
+	hoursAtOnce int // how many hours of each date the walk takes in
+	block       int // the number of neighbouring slots that are summed together
+	abreast     int // the number of slots that memory allows to be worked on at once
+	buffers     sync.Pool
 
 	fields    *cache[int, []float32] // for folds, which return to the same fields
-	blocks    *cache[int, []sums]
-	totals    *cache[int, sums]   // smoothed sums of all years, for folds
-	nodes     *cache[int, []sums] // the same for harmonics, by hour
+	blocks    *cache[int, []moments.Sums]
+	totals    *cache[int, moments.Sums]   // smoothed sums of all years, for folds
+	nodes     *cache[int, []moments.Sums] // the same for harmonics, by hour
 	fits      *cache[fold, *fit]
 	summaries *cache[fold, summary]
 	filled    *cache[fold, summary]
 	seeps     *cache[fold, seepsFields]
 }
 
-// newBuilder sizes the caches for a walk through the year that takes in some hours of each date.
-func newBuilder(p *plan, hours int) *builder {
-	b := &builder{plan: p, block: 1, abreast: max(1, p.fitting(2, momentBytes))}
-	window := hours*p.smoother.width() + b.abreast + 1
-	pins := min(2*window+2*maxGapDays, p.fitting(4, momentBytes))
-	if p.series.StepsPerChunk > 1 {
-		// A chunk is decoded once for each block that it reaches, so blocks are large.
+// newBuilder sizes the caches for a walk through the year that takes in some
+// hours of each date, and some folds of each hour.
+func newBuilder(p *plan, hours, folds, workers int) *builder {
+	b := &builder{plan: p, hoursAtOnce: hours, block: 1, abreast: max(1, min(workers, p.fitting(2, moments.Bytes)))}
+	width := p.smoother.width()
+	recent, pins := hours*width+b.abreast+1, min(2*width+2*maxGapDays, p.fitting(2, moments.Bytes))
+	switch {
+	case p.series.StepsPerChunk > 1: // a chunk is decoded once for each block that it reaches, so blocks are large
 		b.block, b.abreast = p.slots(), 1
-		if b.block > p.fitting(8, momentBytes) {
-			b.block = max(1, p.fitting(4, momentBytes))
+		if b.block > p.fitting(8, moments.Bytes) {
+			b.block = max(1, p.fitting(4, moments.Bytes))
 		}
-		window, pins = (p.perPosition()*(p.smoother.width()-1)+b.block-1)/b.block+1, 0
+		recent, pins = (p.perPosition()*(width-1)+b.block-1)/b.block+1, 0
+	case p.slots() <= p.fitting(2, moments.Bytes):
+		pins = p.slots()
 	}
-	years := p.last - p.first + 1
 	b.fields = newCache[int, []float32](p.fitting(8, 4), 0)
-	b.blocks = newCache[int, []sums](window, pins)
-	b.totals = newCache[int, sums](max(hours+1, p.fitting(1, momentBytes)), 0)
-	b.nodes = newCache[int, []sums](hours, 0)
-	b.fits = newCache[fold, *fit](hours*(years+1), 0)
-	b.summaries = newCache[fold, summary](b.abreast+p.fitting(1, summaryBytes), min(2*maxGapDays, p.fitting(2, summaryBytes)))
+	b.blocks = newCache[int, []moments.Sums](recent, pins)
+	b.totals = newCache[int, moments.Sums](max(hours+1, p.fitting(1, moments.Bytes)), 0)
+	b.nodes = newCache[int, []moments.Sums](hours, 0)
+	b.fits = newCache[fold, *fit](hours*folds, 0)
+	b.summaries = newCache[fold, summary](b.abreast+min(hours*folds*(maxGapDays+2), p.fitting(2, summaryBytes)),
+		min(2*maxGapDays, p.fitting(2, summaryBytes)))
 	b.filled = newCache[fold, summary](b.abreast+hours+1, 0)
-	b.seeps = newCache[fold, seepsFields](years+1, 0)
+	b.seeps = newCache[fold, seepsFields](folds, 0)
 	b.buffers.New = func() any { return new(make([]float32, p.series.Points)) }
 	return b
 }
@@ -80,32 +85,32 @@ func (b *builder) summary(ctx context.Context, f fold) (summary, error) {
 		if err != nil {
 			return summary{}, err
 		}
-		return s.summarise(ctx)
+		return summarise(ctx, s)
 	})
 }
 
-func (b *builder) windowWithout(ctx context.Context, f fold) (sums, error) {
+func (b *builder) windowWithout(ctx context.Context, f fold) (moments.Sums, error) {
 	if f.without == 0 {
 		return b.window(ctx, f.index)
 	}
-	total, err := b.totals.get(f.index, func() (sums, error) { return b.window(ctx, f.index) })
+	total, err := b.totals.get(f.index, func() (moments.Sums, error) { return b.window(ctx, f.index) })
 	if err != nil {
-		return nil, err
+		return moments.Sums{}, err
 	}
-	rest := slices.Clone(total)
+	rest := total.Clone()
 	for offset := -b.smoother.half; offset <= b.smoother.half; offset++ {
 		err := b.eachField(ctx, b.membersIn(b.shift(f.index, offset), f.without), func(field []float32) {
-			rest.add(field, -b.smoother.weight(offset))
+			rest.Add(0, len(field), -b.smoother.weight(offset), field)
 		})
 		if err != nil {
-			return nil, err
+			return moments.Sums{}, err
 		}
 	}
 	return rest, nil
 }
 
 // window returns the weighted sums of the slots around one.
-func (b *builder) window(ctx context.Context, slot int) (sums, error) {
+func (b *builder) window(ctx context.Context, slot int) (moments.Sums, error) {
 	half := b.smoother.half
 	if half == 0 {
 		return b.slotSums(ctx, slot)
@@ -113,19 +118,19 @@ func (b *builder) window(ctx context.Context, slot int) (sums, error) {
 	// The latest comes first: it is the one that no other worker is already summing.
 	parts, err := b.gather(ctx, b.smoother.width(), func(k int) int { return b.shift(slot, half-k) })
 	if err != nil {
-		return nil, err
+		return moments.Sums{}, err
 	}
-	total := make(sums, b.series.Points)
-	return total, forTiles(ctx, len(total), func(begin, end int) {
+	total := moments.New(b.series.Points)
+	return total, forTiles(ctx, b.series.Points, func(begin, end int) {
 		for k, part := range parts {
-			total[begin:end].addSums(part[begin:end], b.smoother.weight(half-k))
+			total.AddSums(begin, end, b.smoother.weight(half-k), part)
 		}
 	})
 }
 
 // gather returns the sums of n slots.
-func (b *builder) gather(ctx context.Context, n int, slot func(k int) int) ([]sums, error) {
-	parts := make([]sums, n)
+func (b *builder) gather(ctx context.Context, n int, slot func(k int) int) ([]moments.Sums, error) {
+	parts := make([]moments.Sums, n)
 	return parts, parallel.ForAtMost(ctx, n, b.abreast, func(k int) (err error) {
 		parts[k], err = b.slotSums(ctx, slot(k))
 		return err
@@ -133,10 +138,10 @@ func (b *builder) gather(ctx context.Context, n int, slot func(k int) int) ([]su
 }
 
 // slotSums returns the sums of all the fields in one slot.
-func (b *builder) slotSums(ctx context.Context, slot int) (sums, error) {
+func (b *builder) slotSums(ctx context.Context, slot int) (moments.Sums, error) {
 	first := slot - slot%b.block
-	create := func() ([]sums, error) { return b.accumulate(ctx, first, min(b.block, b.slots()-first)) }
-	var block []sums
+	create := func() ([]moments.Sums, error) { return b.accumulate(ctx, first, min(b.block, b.slots()-first)) }
+	var block []moments.Sums
 	var err error
 	if b.block == 1 && b.smoother.half == 0 { // nothing else needs these sums
 		block, err = create()
@@ -144,17 +149,17 @@ func (b *builder) slotSums(ctx context.Context, slot int) (sums, error) {
 		block, err = b.blocks.get(first, create)
 	}
 	if err != nil {
-		return nil, err
+		return moments.Sums{}, err
 	}
 	return block[slot-first], nil
 }
 
 // accumulate sums n slots, reading their fields a batch at a time. Every point's
 // values are added in time order, whatever the size of the batch.
-func (b *builder) accumulate(ctx context.Context, first, n int) ([]sums, error) {
-	block := make([]sums, n)
+func (b *builder) accumulate(ctx context.Context, first, n int) ([]moments.Sums, error) {
+	block := make([]moments.Sums, n)
 	for k := range block {
-		block[k] = make(sums, b.series.Points)
+		block[k] = moments.New(b.series.Points)
 	}
 	indices := slices.Concat(b.members[first : first+n]...)
 	slices.Sort(indices)
@@ -177,14 +182,12 @@ func (b *builder) accumulate(ctx context.Context, first, n int) ([]sums, error) 
 			return nil, err
 		}
 		err = forTiles(ctx, b.series.Points, func(begin, end int) {
-			for k := 0; k < len(batch); k++ {
-				s, f := block[targets[k]][begin:end], fields[k:len(batch)]
-				if n == 1 && len(f) >= 4 {
-					s.addFour(f[0][begin:end], f[1][begin:end], f[2][begin:end], f[3][begin:end])
-					k += 3
-				} else {
-					s.add(f[0][begin:end], 1)
-				}
+			if n == 1 {
+				block[0].Add(begin, end, 1, fields[:len(batch)]...)
+				return
+			}
+			for k := range batch {
+				block[targets[k]].Add(begin, end, 1, fields[k])
 			}
 		})
 		if err != nil {

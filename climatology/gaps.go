@@ -55,7 +55,7 @@ func (b *builder) fill(ctx context.Context, f fold, own summary, gaps []gap) (su
 	visits := 0
 	visit := func(offset int) (summary, error) {
 		visits++
-		b.summaries.grow(visits + b.abreast + 2)
+		b.summaries.grow(b.hoursAtOnce*(visits+2) + b.abreast)
 		return b.summary(ctx, fold{b.shift(f.index, offset), f.without})
 	}
 

@@ -3,10 +3,10 @@ package climatology
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
+
+	"github.com/gridverify/gridverify/climatology/internal/moments"
 )
 
 // Fitting N harmonics to the mean, and then to the squared residuals, sums only
@@ -38,10 +38,10 @@ func waves(harmonics, i, n int) []float64 {
 }
 
 // condense returns the nodes' sums of all years at one hour.
-func (b *builder) condense(ctx context.Context, hour int) ([]sums, error) {
-	nodes := make([]sums, b.nodeCount())
+func (b *builder) condense(ctx context.Context, hour int) ([]moments.Sums, error) {
+	nodes := make([]moments.Sums, b.nodeCount())
 	for j := range nodes {
-		nodes[j] = make(sums, b.series.Points)
+		nodes[j] = moments.New(b.series.Points)
 	}
 	for first := 0; first < b.positions; first += b.abreast {
 		parts, err := b.gather(ctx, min(b.abreast, b.positions-first), func(k int) int { return b.shift(hour, first+k) })
@@ -50,9 +50,9 @@ func (b *builder) condense(ctx context.Context, hour int) ([]sums, error) {
 		}
 		for k, part := range parts {
 			shares := b.shares(first + k)
-			err := forTiles(ctx, len(part), func(begin, end int) {
+			err := forTiles(ctx, b.series.Points, func(begin, end int) {
 				for j, node := range nodes {
-					node[begin:end].addSums(part[begin:end], shares[j])
+					node.AddSums(begin, end, shares[j], part)
 				}
 			})
 			if err != nil {
@@ -63,23 +63,23 @@ func (b *builder) condense(ctx context.Context, hour int) ([]sums, error) {
 	return nodes, nil
 }
 
-func (b *builder) nodesWithout(ctx context.Context, hour, year int) ([]sums, error) {
+func (b *builder) nodesWithout(ctx context.Context, hour, year int) ([]moments.Sums, error) {
 	if year == 0 {
 		return b.condense(ctx, hour)
 	}
-	total, err := b.nodes.get(hour, func() ([]sums, error) { return b.condense(ctx, hour) })
+	total, err := b.nodes.get(hour, func() ([]moments.Sums, error) { return b.condense(ctx, hour) })
 	if err != nil {
 		return nil, err
 	}
-	rest := make([]sums, len(total))
+	rest := make([]moments.Sums, len(total))
 	for j := range rest {
-		rest[j] = slices.Clone(total[j])
+		rest[j] = total[j].Clone()
 	}
 	for position := range b.positions {
 		shares := b.shares(position)
 		err := b.eachField(ctx, b.membersIn(b.shift(hour, position), year), func(field []float32) {
 			for j, node := range rest {
-				node.add(field, -shares[j])
+				node.Add(0, len(field), -shares[j], field)
 			}
 		})
 		if err != nil {
@@ -133,16 +133,16 @@ func (b *builder) harmonicSummary(ctx context.Context, f fold) (summary, error) 
 	})
 }
 
-func fitHarmonics(ctx context.Context, nodes []sums, harmonics int) (*fit, error) {
-	points := len(nodes[0])
+func fitHarmonics(ctx context.Context, nodes []moments.Sums, harmonics int) (*fit, error) {
+	points := len(nodes[0].Count)
 	f := &fit{terms: 2*harmonics + 1}
 	f.coefficients = make([]float64, points*(4*f.terms-1))
 	return f, forTiles(ctx, points, func(begin, end int) {
 		r := newRegression(harmonics, len(nodes))
-		data := make([]moments, len(nodes))
+		data := make([]cell, len(nodes))
 		for i := begin; i < end; i++ {
-			for j := range data {
-				data[j] = nodes[j][i]
+			for j, s := range nodes {
+				data[j] = cell{s.Count[i], s.Sum[i], s.Squares[i]}
 			}
 			mean, variance, leverage := f.curves(i)
 			if r.weigh(data) {
@@ -151,86 +151,4 @@ func fitHarmonics(ctx context.Context, nodes []sums, harmonics int) (*fit, error
 			}
 		}
 	})
-}
-
-// A regression fits harmonics by least squares, weighted by count. Neighbouring
-// points mostly have the same counts, and then share one inverse.
-type regression struct {
-	terms    int
-	waves    [][]float64 // at each node, for twice the harmonics
-	counts   []float64   // at each node
-	solvable bool
-	inverse  mat.SymDense // of the normal equations
-	leverage []float64
-	right    []float64 // scratch
-}
-
-func newRegression(harmonics, nodes int) *regression {
-	terms := 2*harmonics + 1
-	r := &regression{terms: terms, counts: make([]float64, nodes), leverage: make([]float64, 2*terms-1), right: make([]float64, terms)}
-	for j := range nodes {
-		r.waves = append(r.waves, waves(2*harmonics, j, nodes))
-	}
-	return r
-}
-
-// weigh takes the counts of a point's data, and reports whether they settle a fit.
-func (r *regression) weigh(data []moments) bool {
-	if slices.EqualFunc(data, r.counts, func(m moments, count float64) bool { return m.count == count }) {
-		return r.solvable
-	}
-	normal := mat.NewSymDense(r.terms, nil)
-	for j, m := range data {
-		r.counts[j] = m.count
-		normal.SymRankOne(normal, m.count, mat.NewVecDense(r.terms, r.waves[j][:r.terms]))
-	}
-	const worstCondition = 1e11
-	var factors mat.Cholesky
-	r.solvable = math.Round(floats.Sum(r.counts)) >= float64(r.terms) &&
-		factors.Factorize(normal) && factors.Cond() < worstCondition && factors.InverseTo(&r.inverse) == nil
-	if !r.solvable {
-		return false
-	}
-	clear(r.leverage)
-	for _, w := range r.waves {
-		v := mat.NewVecDense(r.terms, w[:r.terms])
-		floats.AddScaled(r.leverage, 2*mat.Inner(v, &r.inverse, v)/float64(len(r.waves)), w)
-	}
-	r.leverage[0] /= 2
-	return true
-}
-
-func (r *regression) fit(mean, variance []float64, data []moments) {
-	var all moments
-	for _, m := range data {
-		all.count += m.count
-		all.sum += m.sum
-	}
-	// Fitting departures from the overall mean keeps a large mean from swamping the waves.
-	centre := all.sum / all.count
-	r.solve(mean, func(j int) float64 { return data[j].sum - centre*data[j].count })
-	mean[0] += centre
-
-	freedom := math.Round(all.count) - float64(r.terms)
-	if freedom == 0 {
-		variance[0] = math.NaN()
-		return
-	}
-	r.solve(variance, func(j int) float64 {
-		m, d := floats.Dot(mean, r.waves[j][:r.terms]), data[j]
-		return (d.squares - 2*m*d.sum + m*m*d.count) * all.count / freedom
-	})
-}
-
-// solve fits coefficients to values whose sum at each node is given.
-func (r *regression) solve(coefficients []float64, sum func(node int) float64) {
-	clear(r.right)
-	for j, w := range r.waves {
-		floats.AddScaled(r.right, sum(j), w[:r.terms])
-	}
-	for a := range coefficients {
-		for b, v := range r.right {
-			coefficients[a] += r.inverse.At(a, b) * v
-		}
-	}
 }

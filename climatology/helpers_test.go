@@ -65,7 +65,7 @@ func build(t testing.TB, s Series, o Options) *Climatology {
 func withBudget(c *Climatology, bytes int) *Climatology {
 	p := c.source.(*builder).plan
 	p.budget = bytes
-	c.source = newBuilder(p, p.perPosition())
+	c.source = newBuilder(p, p.perPosition(), 2, 2)
 	return c
 }
 

@@ -82,9 +82,13 @@ func chooseVariable(f *grid.File, w obsop.Wanted) (string, error) {
 		}
 		return false
 	})
-	standard := func(name string) string { return f.Attribute(name, "standard_name") }
-	alike := slices.DeleteFunc(slices.Clone(means), func(name string) bool { return w.StandardName == "" || standard(name) != w.StandardName })
+	named := slices.DeleteFunc(slices.Clone(means), func(name string) bool { return baseName(name) != baseName(w.Name) })
+	alike := slices.DeleteFunc(slices.Clone(means), func(name string) bool {
+		return w.StandardName == "" || f.Attribute(name, "standard_name") != w.StandardName
+	})
 	switch {
+	case len(named) == 1:
+		return named[0], nil
 	case w.Exact:
 	case len(alike) == 1:
 		return alike[0], nil
@@ -93,6 +97,9 @@ func chooseVariable(f *grid.File, w obsop.Wanted) (string, error) {
 	}
 	return "", fmt.Errorf("no climatology of %q: the file has %q; make one with `gridverify climatology`, or rename the variable", w.Name, means)
 }
+
+// baseName returns a variable's name without its groups.
+func baseName(name string) string { return name[strings.LastIndex(name, "/")+1:] }
 
 // levelIndex finds a level. A file without levels is taken to be of the one wanted.
 func levelIndex(v *grid.Variable, level float64) (int, error) {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/gridverify/gridverify/climatology/internal/moments"
 	"github.com/gridverify/gridverify/grid"
 	"github.com/gridverify/gridverify/internal/parallel"
 )
@@ -209,13 +210,28 @@ func TestWritingReadsEachFieldOnce(t *testing.T) {
 			s.StepsPerChunk = chunk
 			c := build(t, s, Options{Smooth: smooth})
 			if chunk == 1 {
-				withBudget(c, 40*momentBytes*s.Points) // as for a 1.5° grid
+				withBudget(c, 40*moments.Bytes*s.Points) // as for a 1.5° grid
 			}
 			walked(t, c, 1)
 			if int(reads.Load()) != len(s.Times) {
 				t.Errorf("%s, chunks of %d: %d reads of %d fields", smooth, chunk, reads.Load(), len(s.Times))
 			}
 		}
+	}
+}
+
+func TestFoldsInDateOrderReadEachFieldTwice(t *testing.T) {
+	s, reads := counted(seriesOf(grid.NoLeap, days(grid.NoLeap, 2001, 2004), 1, dateCode))
+	c := withBudget(build(t, s, Options{Smooth: "window:5"}), 5*moments.Bytes)
+	for _, at := range s.Times[:365] {
+		for year := 2001; year <= 2004; year++ {
+			if err := c.ReadWithout(t.Context(), make([]float32, 1), Mean, at, false, year); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	if most := 2*len(s.Times) + 4*4; int(reads.Load()) > most { // and once more where windows span New Year
+		t.Errorf("%d reads, want at most %d", reads.Load(), most)
 	}
 }
 

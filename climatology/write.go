@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/gridverify/gridverify/grid"
 	"github.com/gridverify/gridverify/internal/parallel"
@@ -115,14 +114,17 @@ func (l *layout) stamps() []grid.Time {
 // walk makes every statistic at each of the stamps, on all workers. Its caches
 // are its own, so that one level's are freed before the next.
 func (p *plan) walk(ctx context.Context, stamps []grid.Time, emit func(field []float32, s Statistic, step int) error) error {
-	b := newBuilder(p, 1)
 	steps := make([]int, len(stamps))
 	for i := range steps {
 		steps[i] = i
 	}
-	if b.block == 1 { // an hour at a time needs the least memory; blocks hold all hours anyway
+	// An hour at a time needs the least memory, but would decode chunks of many times for each hour.
+	hours := p.perPosition()
+	if p.series.StepsPerChunk <= 1 || p.smoother.harmonics > 0 {
+		hours = 1
 		slices.SortStableFunc(steps, func(i, j int) int { return cmp.Compare(hourOf(stamps[i]), hourOf(stamps[j])) })
 	}
+	b := newBuilder(p, hours, 1, parallel.Workers(ctx))
 	pass := func(from, to Statistic, abreast int) error {
 		return parallel.ForAtMost(ctx, len(steps), abreast, func(k int) error {
 			buffer := b.buffers.Get().(*[]float32)
@@ -172,7 +174,7 @@ func (p *plan) attributes() map[string]string {
 }
 
 func output(like *grid.Variable, s Statistic, axes []grid.Axis) grid.Output {
-	name := like.Name[strings.LastIndex(like.Name, "/")+1:] // without its groups
+	name := baseName(like.Name)
 	o := grid.Output{Name: name + statistics[s].suffix, Attributes: map[string]string{
 		"long_name": fmt.Sprintf("climatological %s of %s", statistics[s].description, cmp.Or(like.LongName, name)),
 	}}

@@ -1,0 +1,76 @@
+// Package moments keeps, for each point of a grid, the count, sum and sum of
+// squares of its values.
+//
+// The sums need no shift for a large mean such as pressure in Pa: the square of a
+// float32 is exact in float64, so cancellation loses less than the data resolve.
+package moments
+
+//go:generate go run ./gen -out add_amd64.s -stubs add_amd64.go -pkg moments
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Bytes is the size of one point's sums.
+const Bytes = 24
+
+// Sums has three slices of one length.
+type Sums struct{ Count, Sum, Squares []float64 }
+
+// New returns empty sums.
+func New(points int) Sums {
+	return Sums{make([]float64, points), make([]float64, points), make([]float64, points)}
+}
+
+// Clone returns a copy.
+func (s Sums) Clone() Sums {
+	return Sums{slices.Clone(s.Count), slices.Clone(s.Sum), slices.Clone(s.Squares)}
+}
+
+// Add adds the points from begin to end of each field in turn, with a weight that
+// is negative to take them away. It skips NaN, and infinities too, since those
+// could never be taken away again.
+func (s Sums) Add(begin, end int, weight float64, fields ...[]float32) {
+	s.addPlain(s.addVector(begin, end, weight, fields), end, weight, fields)
+}
+
+func (s Sums) addPlain(begin, end int, weight float64, fields [][]float32) {
+	count, sum, squares := s.Count[begin:end], s.Sum[begin:end], s.Squares[begin:end]
+	for _, field := range fields {
+		for i, value := range field[begin:end] {
+			if v := float64(value); math.Abs(v) <= math.MaxFloat32 {
+				count[i] += weight
+				sum[i] += float64(weight * v) // the conversions forbid fused multiplies, as in the kernel
+				squares[i] += float64(weight * v * v)
+			}
+		}
+	}
+}
+
+// AddSums adds the points from begin to end of other, with a weight.
+func (s Sums) AddSums(begin, end int, weight float64, other Sums) {
+	floats.AddScaled(s.Count[begin:end], weight, other.Count[begin:end])
+	floats.AddScaled(s.Sum[begin:end], weight, other.Sum[begin:end])
+	floats.AddScaled(s.Squares[begin:end], weight, other.Squares[begin:end])
+}
+
+// MeanAndDeviation returns a point's mean, and its standard deviation with divisor
+// count - 1. Each is NaN where there are too few values.
+func (s Sums) MeanAndDeviation(point int) (mean, deviation float64) {
+	count, sum, squares := s.Count[point], s.Sum[point], s.Squares[point]
+	if count == 0 {
+		return math.NaN(), math.NaN()
+	}
+	mean = sum / count
+	if count == 1 {
+		return mean, math.NaN()
+	}
+	scatter := squares - sum*mean
+	if scatter <= 1e-15*math.Abs(squares) { // rounding error, so the values are all the same
+		return mean, 0
+	}
+	return mean, math.Sqrt(scatter / (count - 1))
+}
