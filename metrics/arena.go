@@ -1,5 +1,7 @@
 package metrics
 
+import "sync"
+
 // An arena hands out zeroed temporaries, and takes them all back at once.
 type arena struct {
 	size    int
@@ -14,6 +16,16 @@ func (a *arena) column() []float64 { return a.columns.get(a.size) }
 func (a *arena) counter() []uint16 { return a.counts.get(a.size) }
 
 func (a *arena) reset() { a.fields.used, a.columns.used, a.counts.used, a.words.used = 0, 0, 0, 0 }
+
+// Workspaces are arenas for large tables, pooled apart from the tiles' small ones.
+var workspaces = sync.Pool{New: func() any { return new(arena) }}
+
+func newWorkspace() *arena { return workspaces.Get().(*arena) }
+
+func (a *arena) release() {
+	a.reset()
+	workspaces.Put(a)
+}
 
 type buffers[T any] struct {
 	all  [][]T

@@ -1,11 +1,9 @@
-//go:build unix
-
 package metrics
 
 import (
 	"math"
-	"syscall"
 	"testing"
+	"time"
 
 	"github.com/gridverify/gridverify/internal/parallel"
 )
@@ -55,22 +53,18 @@ func BenchmarkScores(b *testing.B) {
 	s := scorer("bias,rmse,acc,mse_skill", Options{})
 	sums := must(s.Sum(b.Context(), flat(20, 0), fullCase(seeded(1), 20, 3, 0)))
 	var values []Value
-	measure(b, func() { values = s.Scores(values[:0], sums[0][0], sums[1][0]) })
+	for b.Loop() {
+		values = s.Scores(values[:0], sums[0][0], sums[1][0])
+	}
 }
 
-// measure also reports CPU time, which other work on the machine disturbs less.
+// measure also reports the best time, which other work on the machine disturbs least.
 func measure(b *testing.B, work func()) {
-	cpu := func() float64 {
-		var usage syscall.Rusage
-		if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
-			b.Fatal(err)
-		}
-		return float64(usage.Utime.Nano()+usage.Stime.Nano()) / 1e3
-	}
-	work()
-	start := cpu()
+	best := time.Hour
 	for b.Loop() {
+		start := time.Now()
 		work()
+		best = min(best, time.Since(start))
 	}
-	b.ReportMetric((cpu()-start)/float64(b.N), "cpu-µs/op")
+	b.ReportMetric(best.Seconds()*1e6, "best-µs")
 }

@@ -55,7 +55,7 @@ func (b bitset) keepFinite(x []float32) {
 	var finite [tileSize / 64]uint64
 	for lo := 0; lo < len(x); lo += tileSize {
 		part := x[lo:min(lo+tileSize, len(x))]
-		kernel.Finite(finite[:], part)
+		kernel.MarkFinite(finite[:], part)
 		b[lo/64:].intersect(finite[:words(len(part))])
 	}
 }

@@ -64,7 +64,14 @@ var categorySums = &statistic{
 		for i, forecast := range categorise(valueField, t.values()) {
 			class[i] += forecast * uint16(len(edges)+1)
 		}
-		t.tally(s, t.eventSpans(edges...), class)
+		spans := t.eventSpans(edges...)
+		for k := range spans {
+			sp := &spans[k]
+			body := t.open(s, sp)
+			for i := sp.lo; i < sp.hi; i++ {
+				body[class[i]] += sp.weight(i)
+			}
+		}
 	},
 }
 

@@ -131,7 +131,7 @@ var rankSums = &statistic{
 		all := make(terms, header+largest(blocks)+1)
 		for _, b := range blocks {
 			t := b.of(values)
-			all[:header].add(t, 0)
+			all.add(t[:header], 0)
 			for k, weight := range t.body() {
 				share(all.body(), k, k+1, b.size+1, weight)
 			}
@@ -148,7 +148,8 @@ func largest(blocks []block) (size int) {
 }
 
 var pitSums = &statistic{
-	name: "pit", terms: numbered(tenBins, ""), forms: distributed | normals, optional: Inputs{ClimatologySigma: true},
+	name: "pit", forms: distributed | normals, optional: Inputs{ClimatologySigma: true},
+	binned: func(int) []string { return numbered(tenBins, "") },
 	sum: func(t *tile, s *slot) {
 		mu, variance := t.distribution()
 		spans := t.where(func(i int) bool { return variance[i] >= 0 })

@@ -1,6 +1,10 @@
 package metrics
 
-import "math"
+import (
+	"math"
+
+	"github.com/gridverify/gridverify/internal/kernel"
+)
 
 var eventMetrics = []Metric{
 	{Name: "accuracy", Description: "Proportion correct", Formula: "(H+C)/N",
@@ -55,7 +59,13 @@ var tableSums = &statistic{
 		forecast.count(class, t.values())
 		forecast.count(class, t.values()) // twice: the class is 2·forecast + observed
 		t.event(s.threshold, truthField).count(class, t.o)
-		t.tally(s, spans, class)
+		for k := range spans {
+			sp := &spans[k]
+			body := t.open(s, sp)
+			for c, weight := range kernel.WeighClasses(class[sp.lo:], sp.w) {
+				body[c] += sp.scale * weight
+			}
+		}
 	},
 }
 

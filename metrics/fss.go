@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gridverify/gridverify/internal/kernel"
+	"github.com/gridverify/gridverify/internal/parallel"
 )
 
 var fractionMetrics = []Metric{
@@ -28,9 +29,12 @@ type sweep struct {
 	model, threshold int
 	slots            []*slot // a window each
 	sample           bitset  // the common sample where the threshold is known; nil if that is everywhere
-	small            bool    // 16-bit tables will do
+	small            bool    // smallTables will do
 	south, north     int     // the reach of the largest window; also west and east
 }
+
+// A strip is the centres in the rows from lo and below hi.
+type strip struct{ lo, hi int }
 
 // reach returns how far a window extends to the south (and west) and to the
 // north (and east) of its centre.
@@ -38,32 +42,37 @@ func reach(window int) (south, north int) { return window / 2, (window - 1) / 2 
 
 // tables are the summed-area tables of a sweep. Level k sums the rows below k.
 type tables interface {
-	// push adds a row, given as the padded counts of forecast events and true
-	// events at each cell.
-	push(t *tile, row int, forecast, truth []uint16)
-	// score adds the windows between two levels, centred on spans of a row.
-	score(t *tile, s *slot, spans []span, row, bottom, top int)
+	// push adds a row.
+	push(t *tile, row int)
+	// score adds the windows between two levels, centred on the tile's spans of a row.
+	score(t *tile, s *slot, row, bottom, top int)
 }
 
 func (j *job) sumFractions(ctx context.Context) error {
-	sweeps := j.sweeps()
-	if len(sweeps) == 0 {
-		return nil
+	for m, p := range j.plans {
+		if p.find(fractionSums) == nil {
+			continue
+		}
+		// Each strip rebuilds the rows that its windows overhang, so tall windows get tall strips.
+		rows, sweeps := j.domain.rows(), j.sweeps(m)
+		strips := max(1, rows/max(128, 4*slices.Max(j.options.Windows)))
+		err := j.reduce(ctx, strips, func(i int, sums [][]float64) error {
+			return sweepStrip(ctx, j, sweeps, strip{i * rows / strips, (i + 1) * rows / strips}, sums[m])
+		})
+		if err != nil {
+			return err
+		}
 	}
-	// Each strip rebuilds the rows that its windows overhang, so tall windows get tall strips.
-	rows := j.domain.rows()
-	strips := max(1, rows/max(128, 4*slices.Max(j.options.Windows)))
-	return j.reduce(ctx, strips*len(sweeps), func(task int, sums [][]float64) error {
-		s, strip := sweeps[task%len(sweeps)], task/len(sweeps)
-		return s.run(ctx, sums[s.model], strip*rows/strips, (strip+1)*rows/strips)
-	})
+	return nil
 }
 
-func (j *job) sweeps() []*sweep {
+func (j *job) sweeps(model int) []*sweep {
 	var sweeps []*sweep
+	p := j.plans[model]
 	for k, threshold := range j.options.Thresholds {
 		sample := j.sample
-		if q, ok := threshold.ClimateQuantile(); ok {
+		q, varies := threshold.ClimateQuantile()
+		if varies {
 			if j.Quantiles[q] == nil {
 				continue
 			}
@@ -73,20 +82,17 @@ func (j *job) sweeps() []*sweep {
 		if sample.covers(0, j.domain.points) {
 			sample = nil
 		}
-		for m, p := range j.plans {
-			plain := len(j.Forecasts[m].Members) == 1 && j.domain.pointWeights == nil && !j.countsCells(sample)
-			for _, small := range []bool{true, false} {
-				s := &sweep{job: j, model: m, threshold: k, sample: sample, small: small}
-				for i := range p.slots {
-					if w := &p.slots[i]; w.statistic == fractionSums && w.threshold == k &&
-						small == (plain && w.window*w.window <= kernel.MaxCount) {
-						south, north := reach(w.window)
-						s.slots, s.south, s.north = append(s.slots, w), max(s.south, south), max(s.north, north)
-					}
+		plain := !varies && len(j.Forecasts[model].Members) == 1 && j.domain.pointWeights == nil && !j.countsCells(sample)
+		for _, small := range []bool{true, false} {
+			s := &sweep{job: j, model: model, threshold: k, sample: sample, small: small}
+			for i := range p.slots {
+				if w := &p.slots[i]; w.statistic == fractionSums && w.threshold == k && small == (plain && w.window <= kernel.MaxWidth) {
+					south, north := reach(w.window)
+					s.slots, s.south, s.north = append(s.slots, w), max(s.south, south), max(s.north, north)
 				}
-				if s.slots != nil {
-					sweeps = append(sweeps, s)
-				}
+			}
+			if s.slots != nil {
+				sweeps = append(sweeps, s)
 			}
 		}
 	}
@@ -98,41 +104,47 @@ func (j *job) countsCells(sample bitset) bool {
 	return j.options.Edge == validEdge || j.options.Edge != zeroEdge && sample != nil
 }
 
+// sweepStrip runs one model's sweeps, which add to separate terms of sums.
+func sweepStrip(ctx context.Context, j *job, sweeps []*sweep, st strip, sums []float64) error {
+	shared := newWorkspace()
+	defer shared.release()
+	events := markEvents(j, sweeps, st, shared)
+	return parallel.For(ctx, len(sweeps), func(i int) error {
+		s, memory := sweeps[i], newWorkspace()
+		defer memory.release()
+		if s.small {
+			return s.run(ctx, newSmallTables(s, st, memory, events[i]), st, sums)
+		}
+		return s.run(ctx, newWideTables(s, st, memory), st, sums)
+	})
+}
+
+// rows returns the rows that the windows of a strip cover.
+func (s *sweep) rows(st strip) (first, end int) {
+	return max(0, st.lo-s.south), min(s.job.domain.rows(), st.hi+s.north)
+}
+
 // width is that of a row with its padding, which lets every window be read
-// without a test for the edge.
-func (s *sweep) width() int { return s.south + s.job.domain.columns + s.north }
+// without a test for the edge. It fills whole words.
+func (s *sweep) width() int { return 64 * words(s.south+s.job.domain.columns+s.north) }
 
-func (s *sweep) levels() int { return min(s.south+s.north+1, s.job.domain.rows()) + 1 }
-
-// run scores the centres in rows from lo and below hi.
-func (s *sweep) run(ctx context.Context, sums []float64, lo, hi int) error {
-	rows := s.job.domain.rows()
-	t, store := newTile(s.job), newTile(s.job) // the second lends the memory that outlasts a row
+func (s *sweep) run(ctx context.Context, sat tables, st strip, sums []float64) error {
+	t := newTile(s.job)
 	defer t.release()
-	defer store.release()
-	store.kept.reset()
-	var sat tables
-	if s.small {
-		sat = newSmallTables(s, &store.kept)
-	} else {
-		sat = newWideTables(s, &store.kept)
-	}
-	forecast, truth := store.kept.counts.get(s.width()), store.kept.counts.get(s.width())
-	for row := max(0, lo-s.south); row < hi+s.north; row++ {
+	first, end := s.rows(st)
+	for row := first; row < st.hi+s.north; row++ {
 		if row%64 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if row < rows {
-			t.loadRow(s.model, row)
-			t.plan, t.out = s.job.plans[s.model], sums
-			s.countEvents(t, forecast, truth)
-			sat.push(t, row, forecast, truth)
+		if row < end {
+			sat.push(t, row)
 		}
+		t.plan, t.out = s.job.plans[s.model], sums
 		for _, w := range s.slots {
 			south, north := reach(w.window)
-			if centre := row - north; lo <= centre && centre < hi {
+			if centre := row - north; st.lo <= centre && centre < st.hi {
 				if t.spans = s.centres(t.spans[:0], centre, w.window); len(t.spans) > 0 {
-					sat.score(t, w, t.spans, centre, max(0, centre-south), min(rows, row+1))
+					sat.score(t, w, centre, max(0, centre-south), min(end, row+1))
 				}
 			}
 		}
@@ -140,35 +152,24 @@ func (s *sweep) run(ctx context.Context, sums []float64, lo, hi int) error {
 	return nil
 }
 
-func (s *sweep) countEvents(t *tile, forecast, truth []uint16) {
-	clear(forecast)
-	clear(truth)
-	if len(t.members) == 1 {
-		t.event(s.threshold, valueField).count(forecast[s.south:], t.values())
-	} else {
-		for k, x := range t.members {
-			t.event(s.threshold, firstMember+k).count(forecast[s.south:], x)
+// pad completes a padded row that holds the tile's cells. Cells outside the
+// sample become none, and so does the padding unless the grid wraps.
+func pad[T any](s *sweep, t *tile, padded []T, none T) {
+	cells, wraps := padded[s.south:][:t.len()], s.job.domain.wraps
+	for i := t.lo; i < t.hi; {
+		start, end := s.sample.run(i, t.hi)
+		for ; i < start; i++ {
+			cells[i-t.lo] = none
 		}
+		i = end
 	}
-	t.event(s.threshold, truthField).count(truth[s.south:], t.o)
-	s.complete(t, forecast)
-	s.complete(t, truth)
-}
-
-// complete zeroes a padded row's cells that are not in the sample, and fills
-// the padding from the far side if the grid wraps.
-func (s *sweep) complete(t *tile, padded []uint16) {
-	cells := padded[s.south:][:t.len()]
-	for gap := t.lo; gap < t.hi; {
-		start, end := s.sample.run(gap, t.hi)
-		clear(cells[gap-t.lo : start-t.lo])
-		gap = end
-	}
-	if s.job.domain.wraps {
-		for i := s.south - 1; i >= 0; i-- {
+	for i := s.south - 1; i >= 0; i-- {
+		if padded[i] = none; wraps {
 			padded[i] = padded[i+len(cells)]
 		}
-		for i := s.south + len(cells); i < len(padded); i++ {
+	}
+	for i := s.south + len(cells); i < len(padded); i++ {
+		if padded[i] = none; wraps {
 			padded[i] = padded[i-len(cells)]
 		}
 	}

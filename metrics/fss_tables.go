@@ -2,66 +2,106 @@ package metrics
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gridverify/gridverify/internal/kernel"
 )
 
 // A ring holds the latest levels of a table. Those never written are zero.
 type ring[T uint16 | float64] struct {
-	values        []T
-	levels, width int
+	first  int
+	levels [][]T // from the first on; those far apart share memory
+	margin int   // the padding on the west
 }
 
-func newRing[T uint16 | float64](memory *buffers[T], levels, width int) ring[T] {
-	return ring[T]{memory.get(levels * width), levels, width}
+func newRing[T uint16 | float64](s *sweep, st strip, memory *buffers[T]) ring[T] {
+	const lead = 16 // a level is a zero and then its sums, which start on a vector's boundary
+	first, end := s.rows(st)
+	r := ring[T]{first, make([][]T, end-first+1), s.south}
+	stride, kept := lead+s.width(), min(s.south+s.north+2, len(r.levels))
+	values := memory.get(kept * stride)
+	for k := range r.levels {
+		r.levels[k] = values[k%kept*stride:][lead-1 : stride]
+	}
+	return r
 }
 
-func (r *ring[T]) level(k int) []T { return r.values[k%r.levels*r.width:][:r.width] }
+func (r *ring[T]) level(k int) []T { return r.levels[k-r.first] }
 
-// band returns two levels, from the west side of the window centred on column 0.
-func (r *ring[T]) band(s *sweep, window, bottom, top int) kernel.Band[T] {
-	west, _ := reach(window)
-	return kernel.Band[T]{Top: r.level(top), Bottom: r.level(bottom)}.From(s.south - west)
+// band returns two levels, in which window i is centred on column i.
+func (r *ring[T]) band(window, bottom, top int) *kernel.Band[T] {
+	west := r.margin - window/2
+	return &kernel.Band[T]{Top: r.level(top)[west:], Bottom: r.level(bottom)[west:], Width: window}
 }
 
 // smallTables serve the common case quickly: one field, and windows that all
 // have the same weight along a row and the same number of cells. Their sums
 // overflow, but differences modulo 2¹⁶ are right while a window's count fits.
 type smallTables struct {
-	*sweep
-	f, o ring[uint16]
+	f, o   ring[uint16]
+	events eventBits
+	words  int // in a row
 }
 
-func newSmallTables(s *sweep, memory *arena) *smallTables {
-	return &smallTables{s, newRing(&memory.counts, s.levels(), s.width()+1), newRing(&memory.counts, s.levels(), s.width()+1)}
-}
+// eventBits are the padded rows of a strip, in the forecast and in the truth.
+type eventBits [2]bitset
 
-func (x *smallTables) push(_ *tile, row int, forecast, truth []uint16) {
-	kernel.AddRunningSum(x.f.level(row + 1)[1:], x.f.level(row)[1:], forecast)
-	kernel.AddRunningSum(x.o.level(row + 1)[1:], x.o.level(row)[1:], truth)
-}
-
-func (x *smallTables) score(t *tile, s *slot, spans []span, row, bottom, top int) {
-	f, o := x.f.band(x.sweep, s.window, bottom, top), x.o.band(x.sweep, s.window, bottom, top)
-	centreF, centreO := x.f.band(x.sweep, 1, row, row+1), x.o.band(x.sweep, 1, row, row+1)
-	cells := float64(s.window * s.window)
-	for i := range spans {
-		sp := &spans[i]
-		n := len(sp.w)
-		squares, products := kernel.WindowProducts(f.From(sp.lo), o.From(sp.lo), s.window, n)
-		t.addFractions(s, sp, 1, kernel.Fractions{
-			Centres: float64(n), Weight: float64(n),
-			Squares: float64(squares) / (cells * cells), Products: float64(products) / (cells * cells),
-			CentreF: float64(centreF.Window(sp.lo, n)), CentreO: float64(centreO.Window(sp.lo, n)),
-		})
+// markEvents returns the events of each small sweep. They all have the same
+// windows and sample, so one reading of the fields serves every threshold.
+func markEvents(j *job, sweeps []*sweep, st strip, memory *arena) []eventBits {
+	events := make([]eventBits, len(sweeps))
+	i := slices.IndexFunc(sweeps, func(s *sweep) bool { return s.small })
+	if i < 0 {
+		return events
 	}
+	t, like := newTile(j), sweeps[i]
+	defer t.release()
+	first, end := like.rows(st)
+	padded, n := memory.fields.get(like.width()), words(like.width())
+	for i, s := range sweeps {
+		if s.small {
+			events[i] = eventBits{truthField: memory.words.get(n * (end - first)), valueField: memory.words.get(n * (end - first))}
+		}
+	}
+	for row := first; row < end; row++ {
+		t.loadRow(like.model, row)
+		for field, x := range [...][]float32{truthField: t.o, valueField: t.values()} {
+			copy(padded[like.south:], x)
+			pad(like, t, padded, float32(math.NaN()))
+			for i, s := range sweeps {
+				if s.small {
+					low, high := t.event(s.threshold, field).bounds()
+					kernel.MarkWithin(events[i][field][(row-first)*n:], padded, low, high)
+				}
+			}
+		}
+	}
+	return events
 }
 
-// addFractions adds sums in which one event counts as unit.
-func (t *tile) addFractions(s *slot, sp *span, unit float64, x kernel.Fractions) {
-	k := sp.scale / unit
-	part := terms{x.Centres, 0, sp.scale * x.Weight, k / unit * x.Squares, k / unit * (x.Squares + 2*x.Products), k * x.CentreF, k * x.CentreO}
-	t.plan.terms(t.out, sp.row, s).add(part, 0)
+func newSmallTables(s *sweep, st strip, memory *arena, events eventBits) *smallTables {
+	return &smallTables{newRing(s, st, &memory.counts), newRing(s, st, &memory.counts), events, words(s.width())}
+}
+
+func (x *smallTables) push(_ *tile, row int) {
+	at := (row - x.f.first) * x.words
+	kernel.AddRunningCount(x.f.level(row + 1)[1:], x.f.level(row)[1:], x.events[valueField][at:at+x.words])
+	kernel.AddRunningCount(x.o.level(row + 1)[1:], x.o.level(row)[1:], x.events[truthField][at:at+x.words])
+}
+
+func (x *smallTables) score(t *tile, s *slot, row, bottom, top int) {
+	f, o := x.f.band(s.window, bottom, top), x.o.band(s.window, bottom, top)
+	centreF, centreO := x.f.band(1, row, row+1), x.o.band(1, row, row+1)
+	cells := float64(s.window * s.window)
+	for i := range t.spans {
+		sp := &t.spans[i]
+		squares, products := kernel.WindowProducts(f, o, sp.lo, sp.hi)
+		body, k := t.open(s, sp), sp.scale/(cells*cells)
+		body[0] += k * float64(squares)
+		body[1] += k * float64(squares+2*products)
+		body[2] += sp.scale * float64(centreF.Sum(sp.lo, sp.hi))
+		body[3] += sp.scale * float64(centreO.Sum(sp.lo, sp.hi))
+	}
 }
 
 // wideTables serve every other case. They hold whole numbers, so that a window
@@ -71,7 +111,6 @@ type wideTables struct {
 	unit             float64
 	f, o, cells      ring[float64]
 	centreF, centreO ring[float64] // a row each, not summed
-	padded           []uint16
 	row              []float64
 	windows          kernel.Windows
 }
@@ -80,53 +119,62 @@ type wideTables struct {
 // fewer members is usually whole too, and otherwise is rounded by under 1e-6.
 const memberShare = 720720
 
-func newWideTables(s *sweep, memory *arena) *wideTables {
+func newWideTables(s *sweep, st strip, memory *arena) *wideTables {
 	wide, columns := &memory.columns, s.job.domain.columns
 	x := &wideTables{
 		sweep: s, unit: memberShare * float64(len(s.job.Forecasts[s.model].Members)),
-		f: newRing(wide, s.levels(), s.width()+1), o: newRing(wide, s.levels(), s.width()+1),
-		centreF: newRing(wide, s.levels(), s.width()), centreO: newRing(wide, s.levels(), s.width()),
-		padded: memory.counts.get(s.width()), row: wide.get(s.width()),
+		f: newRing(s, st, wide), o: newRing(s, st, wide),
+		centreF: newRing(s, st, wide), centreO: newRing(s, st, wide),
+		row:     wide.get(s.width()),
 		windows: kernel.Windows{F: wide.get(columns), O: wide.get(columns), Cells: wide.get(columns)},
 	}
 	if s.job.countsCells(s.sample) {
-		x.cells = newRing(wide, s.levels(), s.width()+1)
+		x.cells = newRing(s, st, wide)
 	}
 	return x
 }
 
-func (x *wideTables) push(t *tile, row int, forecast, truth []uint16) {
-	copy(x.padded[x.south:], t.memberCounts())
-	x.complete(t, x.padded)
-	f, o, members := x.centreF.level(row), x.centreO.level(row), uint16(len(t.members))
-	for i, present := range x.padded {
-		f[i], o[i], x.row[i] = float64(forecast[i])*memberShare, float64(truth[i])*x.unit, float64(min(present, 1))
-		if present != members && present > 0 {
-			f[i] = math.Round(x.unit * float64(forecast[i]) / float64(present))
+func (x *wideTables) push(t *tile, row int) {
+	t.loadRow(x.model, row)
+	forecast, truth, present := t.scratch.counts.get(x.width()), t.scratch.counts.get(x.width()), t.scratch.counts.get(x.width())
+	if len(t.members) == 1 {
+		t.event(x.threshold, valueField).count(forecast[x.south:], t.values())
+	} else {
+		for k, member := range t.members {
+			t.event(x.threshold, firstMember+k).count(forecast[x.south:], member)
 		}
 	}
-	addRunningSum(&x.f, row, f)
-	addRunningSum(&x.o, row, o)
-	if x.cells.values != nil {
-		addRunningSum(&x.cells, row, x.row)
+	t.event(x.threshold, truthField).count(truth[x.south:], t.o)
+	copy(present[x.south:], t.memberCounts())
+	for _, counts := range [...][]uint16{forecast, truth, present} {
+		pad(x.sweep, t, counts, 0)
+	}
+
+	f, o, members := x.centreF.level(row)[:len(present)], x.centreO.level(row)[:len(present)], uint16(len(t.members))
+	kernel.Scale(f, forecast, memberShare)
+	kernel.Scale(o, truth, x.unit)
+	if members > 1 {
+		for i, m := range present {
+			if m != members && m > 0 {
+				f[i] = math.Round(x.unit * float64(forecast[i]) / float64(m))
+			}
+			present[i] = min(m, 1)
+		}
+	}
+	kernel.AddRunningSum(x.f.level(row + 1)[1:], x.f.level(row)[1:], f)
+	kernel.AddRunningSum(x.o.level(row + 1)[1:], x.o.level(row)[1:], o)
+	if x.cells.levels != nil {
+		kernel.Scale(x.row, present, 1)
+		kernel.AddRunningSum(x.cells.level(row + 1)[1:], x.cells.level(row)[1:], x.row)
 	}
 }
 
-func addRunningSum(table *ring[float64], row int, cells []float64) {
-	above, below := table.level(row + 1)[1:][:len(cells)], table.level(row)[1:][:len(cells)]
-	var run int64 // quicker to add up than a float
-	for i, v := range cells {
-		run += int64(v)
-		above[i] = below[i] + float64(run)
-	}
-}
-
-func (x *wideTables) score(t *tile, s *slot, spans []span, row, bottom, top int) {
+func (x *wideTables) score(t *tile, s *slot, row, bottom, top int) {
 	w, least := &x.windows, float64(s.window*s.window)
-	kernel.WindowSums(w.F, x.f.band(x.sweep, s.window, bottom, top), s.window)
-	kernel.WindowSums(w.O, x.o.band(x.sweep, s.window, bottom, top), s.window)
-	if x.cells.values != nil {
-		kernel.WindowSums(w.Cells, x.cells.band(x.sweep, s.window, bottom, top), s.window)
+	kernel.WindowSums(w.F, x.f.band(s.window, bottom, top))
+	kernel.WindowSums(w.O, x.o.band(s.window, bottom, top))
+	if x.cells.levels != nil {
+		kernel.WindowSums(w.Cells, x.cells.band(s.window, bottom, top))
 	} else {
 		w.Cells[0] = least
 		for n := 1; n < len(w.Cells); n *= 2 {
@@ -137,8 +185,10 @@ func (x *wideTables) score(t *tile, s *slot, spans []span, row, bottom, top int)
 		least = 1
 	}
 	w.CentreF, w.CentreO = x.centreF.level(row)[x.south:], x.centreO.level(row)[x.south:]
-	for i := range spans {
-		sp := &spans[i]
-		t.addFractions(s, sp, x.unit, kernel.SumFractions(w, sp.lo, sp.w, least))
+	for i := range t.spans {
+		sp := &t.spans[i]
+		sum, k := kernel.SumFractions(w, sp.lo, sp.w, least), sp.scale/x.unit
+		t.plan.terms(t.out, sp.row, s).add(terms{sum.Centres, 0, sp.scale * sum.Weight,
+			k / x.unit * sum.Squares, k / x.unit * (sum.Squares + 2*sum.Products), k * sum.CentreF, k * sum.CentreO}, 0)
 	}
 }

@@ -101,7 +101,9 @@ func (p *plan) finish(rows []float64) {
 			if s.from != nil {
 				s.derive(t, p.terms(rows, row, p.find(s.from)))
 			}
-			t[casesTerm] = min(1, t[pairsTerm])
+			if t[pairsTerm] > 0 {
+				t[casesTerm] = 1
+			}
 		}
 	}
 }

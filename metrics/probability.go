@@ -157,7 +157,7 @@ func joinBins(blocks []block, values []float64) terms {
 	all := make(terms, header+1+binCount(members)*binTerms)
 	for _, b := range blocks {
 		t := b.of(values)
-		all[:header+1].add(t, 0)
+		all.add(t[:header+1], 0)
 		for k := range t.bins() {
 			p := t.bin(k).probability()
 			if !(p >= 0 && p <= 1) { // no weight, or rounding

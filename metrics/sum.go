@@ -163,15 +163,18 @@ func (j *job) sumTiles(task int, sums [][]float64) error {
 				return err
 			}
 			t.plan, t.out = p, sums[m]
+			var rows []float64 // of this tile alone, in a table
+			if j.pointwise {
+				rows = sums[m][t.lo*p.width() : t.hi*p.width()]
+				clear(rows) // reading a fresh page before writing it would fault twice
+			}
 			for i := range p.slots {
 				if s := &p.slots[i]; !s.spatial() {
 					t.scratch.reset()
 					s.sum(t, s)
 				}
 			}
-			if j.pointwise {
-				p.finish(sums[m][t.lo*p.width() : t.hi*p.width()])
-			}
+			p.finish(rows)
 		}
 		return nil
 	})

@@ -93,28 +93,32 @@ func (t terms) mean(i int) float64 { return t[header+i] / t[weightTerm] }
 // that many variables and their sums of products about those means (xx; or xx,
 // yy, xy), which are pooled as Chan, Golub and LeVeque pool variances.
 func (t terms) add(other terms, centred int) {
+	t = t[:len(other)]
 	plain := 0
 	if centred > 0 {
 		plain = header + 3*centred - 1
-		if w := other[weightTerm]; w > 0 {
-			share := w / (t[weightTerm] + w)
-			cross := t[weightTerm] * share
-			a, b := t.body(), other.body()
+		a, b, wa, wb := t.body(), other.body(), t[weightTerm], other[weightTerm]
+		switch {
+		case wb == 0:
+		case wa == 0:
+			plain = header // the moments are all 0, so adding copies them
+		default:
+			share := wb / (wa + wb)
 			dx := b[0] - a[0]
 			a[0] += dx * share
-			a[centred] += b[centred] + dx*dx*cross
+			a[centred] += b[centred] + dx*dx*wa*share
 			if centred == 2 {
 				dy := b[1] - a[1]
 				a[1] += dy * share
-				a[3] += b[3] + dy*dy*cross
-				a[4] += b[4] + dx*dy*cross
+				a[3] += b[3] + dy*dy*wa*share
+				a[4] += b[4] + dx*dy*wa*share
 			}
 		}
 		t[pairsTerm] += other[pairsTerm]
 		t[casesTerm] += other[casesTerm]
-		t[weightTerm] += other[weightTerm]
+		t[weightTerm] = wa + wb
 	}
-	for i := plain; i < len(t); i++ {
+	for i := plain; i < len(other); i++ {
 		t[i] += other[i]
 	}
 }

@@ -161,6 +161,12 @@ func (e event) count(counts []uint16, x []float32) {
 		}
 		return
 	}
+	low, high := e.bounds()
+	kernel.CountWithin(counts, x, low, high)
+}
+
+// bounds returns the least and greatest finite values that meet a single limit.
+func (e event) bounds() (low, high float32) {
 	near, far := e.limit, float32(math.MaxFloat32)
 	if e.below {
 		far = -far
@@ -169,7 +175,7 @@ func (e event) count(counts []uint16, x []float32) {
 		near = math.Nextafter32(near, far*2)
 	}
 	if e.below {
-		near, far = far, near
+		return far, near
 	}
-	kernel.CountWithin(counts, x, near, far)
+	return near, far
 }

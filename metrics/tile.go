@@ -71,14 +71,14 @@ func (t *tile) cut(x []float32) []float32 { return cut(x, t.lo, t.hi) }
 func (t *tile) findSample() {
 	n := words(t.len())
 	sample := t.job.sample[t.lo/64:][:n]
-	kernel.Finite(sample, t.cut(t.job.Truth))
+	kernel.MarkFinite(sample, t.cut(t.job.Truth))
 	sample.keepFinite(t.cut(t.job.TruthV))
 	member, some := bitset(t.scratch.words.get(n)), bitset(t.scratch.words.get(n))
 	for m := range t.job.Forecasts {
 		f := &t.job.Forecasts[m]
 		clear(some)
 		for k := 0; k < len(f.Members) && !some.covers(0, t.len()); k++ {
-			kernel.Finite(member, t.cut(f.Members[k]))
+			kernel.MarkFinite(member, t.cut(f.Members[k]))
 			if f.MembersV != nil {
 				member.keepFinite(t.cut(f.MembersV[k]))
 			}
@@ -224,17 +224,6 @@ func (t *tile) addColumns(s *slot, spans []span, columns ...[]float64) {
 		body := t.open(s, sp)
 		for k, column := range columns {
 			body[k] += sp.scale * dot(sp.w, column[sp.lo:])
-		}
-	}
-}
-
-// tally adds each point's weight to the term that its class is the index of.
-func (t *tile) tally(s *slot, spans []span, class []uint16) {
-	for i := range spans {
-		sp := &spans[i]
-		body := t.open(s, sp)
-		for k, w := range sp.w {
-			body[class[sp.lo+k]] += sp.scale * w
 		}
 	}
 }

@@ -3,13 +3,16 @@
 package kernel
 
 //go:noescape
-func finiteAVX2(bits *uint64, x *float32, n int)
+func markWithinAVX2(bits *uint64, x *float32, low float32, high float32, n int)
 
 //go:noescape
 func countWithinAVX2(counts *uint16, x *float32, low float32, high float32, n int)
 
 //go:noescape
 func countBelowAVX2(below *uint16, notAbove *uint16, x *float32, limit *float32, n int)
+
+//go:noescape
+func weighClassesAVX2(sums *float64, class *uint16, w *float64, n int)
 
 //go:noescape
 func momentsAVX2(sums *float64, pivots *float64, f *float32, o *float32, c *float32, w *float64, n int)
@@ -24,10 +27,16 @@ func sortColumnsAVX2(rows *float32, pairs *uint32, n int)
 func distancesAVX2(toTruth *float64, between *float64, rows *float32, o *float32, members int, n int)
 
 //go:noescape
-func addRunningSumAVX2(dst *uint16, below *uint16, cells *uint16, n int)
+func addRunningCountAVX2(dst *uint16, below *uint16, cells *uint64, counts *uint16, n int)
 
 //go:noescape
-func windowProductsAVX2(fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, width int, n int) (squares uint64, products uint64)
+func scaleAVX2(dst *float64, counts *uint16, factor float64, n int)
+
+//go:noescape
+func addRunningSumAVX2(dst *float64, below *float64, cells *float64, n int)
+
+//go:noescape
+func windowProductsAVX2(fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, keep *uint16, width int, batch int, n int) (squares uint64, products uint64)
 
 //go:noescape
 func windowSumsAVX2(dst *float64, top *float64, bottom *float64, width int, n int)

@@ -2,35 +2,42 @@
 
 #include "textflag.h"
 
-// func finiteAVX2(bits *uint64, x *float32, n int)
+// func markWithinAVX2(bits *uint64, x *float32, low float32, high float32, n int)
 // Requires: AVX, AVX2
-TEXT ·finiteAVX2(SB), NOSPLIT, $0-24
+TEXT ·markWithinAVX2(SB), NOSPLIT, $0-32
 	MOVQ         bits+0(FP), AX
 	MOVQ         x+8(FP), CX
-	MOVQ         $0x7f8000007f800000, DX
-	VMOVQ        DX, X0
-	VPBROADCASTQ X0, Y0
+	VBROADCASTSS low+16(FP), Y0
+	VBROADCASTSS high+20(FP), Y1
 	MOVQ         $0x0703060205010400, DX
-	VMOVQ        DX, X1
-	VPMOVZXBD    X1, Y1
-	MOVQ         n+16(FP), BX
+	VMOVQ        DX, X2
+	VPBROADCASTQ X2, Y2
+	VPMOVZXBD    X2, Y2
+	MOVQ         n+24(FP), BX
 	XORQ         DX, DX
 
 loop:
-	VANDPS    (CX)(DX*4), Y0, Y2
-	VPCMPEQD  Y0, Y2, Y2
-	VANDPS    32(CX)(DX*4), Y0, Y3
-	VPCMPEQD  Y0, Y3, Y3
-	VANDPS    64(CX)(DX*4), Y0, Y4
-	VPCMPEQD  Y0, Y4, Y4
-	VANDPS    96(CX)(DX*4), Y0, Y5
-	VPCMPEQD  Y0, Y5, Y5
-	VPACKSSDW Y5, Y4, Y4
-	VPACKSSDW Y3, Y2, Y2
-	VPACKSSWB Y4, Y2, Y2
-	VPERMD    Y2, Y1, Y2
-	VPMOVMSKB Y2, SI
-	NOTL      SI
+	VMOVDQU   96(CX)(DX*4), Y3
+	VCMPPS    $0x1d, Y0, Y3, Y4
+	VCMPPS    $0x12, Y1, Y3, Y3
+	VANDPS    Y4, Y3, Y3
+	VMOVDQU   64(CX)(DX*4), Y4
+	VCMPPS    $0x1d, Y0, Y4, Y5
+	VCMPPS    $0x12, Y1, Y4, Y4
+	VANDPS    Y5, Y4, Y4
+	VPACKSSDW Y3, Y4, Y3
+	VMOVDQU   32(CX)(DX*4), Y4
+	VCMPPS    $0x1d, Y0, Y4, Y5
+	VCMPPS    $0x12, Y1, Y4, Y4
+	VANDPS    Y5, Y4, Y4
+	VMOVDQU   (CX)(DX*4), Y5
+	VCMPPS    $0x1d, Y0, Y5, Y6
+	VCMPPS    $0x12, Y1, Y5, Y5
+	VANDPS    Y6, Y5, Y5
+	VPACKSSDW Y4, Y5, Y4
+	VPACKSSWB Y3, Y4, Y3
+	VPERMD    Y3, Y2, Y3
+	VPMOVMSKB Y3, SI
 	MOVL      SI, (AX)
 	ADDQ      $0x04, AX
 	ADDQ      $0x00000020, DX
@@ -103,6 +110,56 @@ loop:
 	ADDQ      $0x00000010, SI
 	CMPQ      SI, DI
 	JLT       loop
+	VZEROUPPER
+	RET
+
+// func weighClassesAVX2(sums *float64, class *uint16, w *float64, n int)
+// Requires: AVX, AVX2
+TEXT ·weighClassesAVX2(SB), NOSPLIT, $0-32
+	MOVQ         class+8(FP), AX
+	MOVQ         w+16(FP), CX
+	VPXOR        Y0, Y0, Y0
+	VPXOR        Y1, Y1, Y1
+	VPXOR        Y2, Y2, Y2
+	VPXOR        Y3, Y3, Y3
+	MOVQ         $0x0000000000000000, DX
+	VMOVQ        DX, X4
+	VPBROADCASTQ X4, Y4
+	MOVQ         $0x0000000000000001, DX
+	VMOVQ        DX, X5
+	VPBROADCASTQ X5, Y5
+	MOVQ         $0x0000000000000002, DX
+	VMOVQ        DX, X6
+	VPBROADCASTQ X6, Y6
+	MOVQ         $0x0000000000000003, DX
+	VMOVQ        DX, X7
+	VPBROADCASTQ X7, Y7
+	MOVQ         n+24(FP), BX
+	XORQ         DX, DX
+
+loop:
+	VMOVDQU   (CX)(DX*8), Y9
+	VPMOVZXWQ (AX)(DX*2), Y8
+	VPCMPEQQ  Y4, Y8, Y10
+	VANDPD    Y9, Y10, Y10
+	VADDPD    Y10, Y0, Y0
+	VPCMPEQQ  Y5, Y8, Y10
+	VANDPD    Y9, Y10, Y10
+	VADDPD    Y10, Y1, Y1
+	VPCMPEQQ  Y6, Y8, Y10
+	VANDPD    Y9, Y10, Y10
+	VADDPD    Y10, Y2, Y2
+	VPCMPEQQ  Y7, Y8, Y8
+	VANDPD    Y9, Y8, Y8
+	VADDPD    Y8, Y3, Y3
+	ADDQ      $0x00000004, DX
+	CMPQ      DX, BX
+	JLT       loop
+	MOVQ      sums+0(FP), AX
+	VMOVDQU   Y0, (AX)
+	VMOVDQU   Y1, 32(AX)
+	VMOVDQU   Y2, 64(AX)
+	VMOVDQU   Y3, 96(AX)
 	VZEROUPPER
 	RET
 
@@ -351,103 +408,183 @@ member:
 	VZEROUPPER
 	RET
 
-// func addRunningSumAVX2(dst *uint16, below *uint16, cells *uint16, n int)
+// func addRunningCountAVX2(dst *uint16, below *uint16, cells *uint64, counts *uint16, n int)
 // Requires: AVX, AVX2
-TEXT ·addRunningSumAVX2(SB), NOSPLIT, $0-32
+TEXT ·addRunningCountAVX2(SB), NOSPLIT, $0-40
 	MOVQ         dst+0(FP), AX
 	MOVQ         below+8(FP), CX
 	MOVQ         cells+16(FP), DX
-	MOVQ         $0x0f0e0f0e0f0e0f0e, BX
-	VMOVQ        BX, X0
+	MOVQ         counts+24(FP), BX
+	MOVQ         $0x0f0e0f0e0f0e0f0e, SI
+	VMOVQ        SI, X0
 	VPBROADCASTQ X0, Y0
 	VPXOR        Y1, Y1, Y1
-	MOVQ         n+24(FP), SI
-	XORQ         BX, BX
+	MOVQ         n+32(FP), DI
+	XORQ         SI, SI
 
 loop:
-	VMOVDQU    (DX)(BX*2), Y2
-	VPSLLDQ    $0x02, Y2, Y3
-	VPADDW     Y3, Y2, Y2
-	VPSLLDQ    $0x04, Y2, Y3
-	VPADDW     Y3, Y2, Y2
-	VPSLLDQ    $0x08, Y2, Y3
-	VPADDW     Y3, Y2, Y2
-	VPSHUFB    Y0, Y2, Y3
+	MOVBQZX      (DX), R8
+	ADDQ         R8, R8
+	VMOVDQU      (BX)(R8*8), X2
+	MOVBQZX      1(DX), R9
+	ADDQ         R9, R9
+	VINSERTI128  $0x01, (BX)(R9*8), Y2, Y2
+	ADDQ         $0x02, DX
+	VPBROADCASTW 14(BX)(R8*8), Y3
+	VPSHUFB      Y0, Y2, Y4
+	VPXOR        Y5, Y5, Y5
+	VPBLENDD     $0x0f, Y5, Y3, Y3
+	VPADDW       Y3, Y2, Y2
+	VPADDW       Y1, Y2, Y3
+	VPADDW       (CX)(SI*2), Y3, Y3
+	VMOVDQU      Y3, (AX)(SI*2)
+	VPERM2I128   $0x01, Y4, Y4, Y3
+	VPADDW       Y4, Y3, Y3
+	VPADDW       Y3, Y1, Y1
+	ADDQ         $0x00000010, SI
+	CMPQ         SI, DI
+	JLT          loop
+	VZEROUPPER
+	RET
+
+// func scaleAVX2(dst *float64, counts *uint16, factor float64, n int)
+// Requires: AVX
+TEXT ·scaleAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         counts+8(FP), CX
+	VBROADCASTSD factor+16(FP), Y0
+	MOVQ         n+24(FP), BX
+	XORQ         DX, DX
+
+loop:
+	VPMOVZXWD (CX)(DX*2), X1
+	VCVTDQ2PD X1, Y1
+	VMULPD    Y0, Y1, Y1
+	VMOVDQU   Y1, (AX)(DX*8)
+	ADDQ      $0x00000004, DX
+	CMPQ      DX, BX
+	JLT       loop
+	VZEROUPPER
+	RET
+
+// func addRunningSumAVX2(dst *float64, below *float64, cells *float64, n int)
+// Requires: AVX, AVX2
+TEXT ·addRunningSumAVX2(SB), NOSPLIT, $0-32
+	MOVQ  dst+0(FP), AX
+	MOVQ  below+8(FP), CX
+	MOVQ  cells+16(FP), DX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	MOVQ  n+24(FP), SI
+	XORQ  BX, BX
+
+loop:
+	VMOVDQU    (DX)(BX*8), Y2
+	VUNPCKLPD  Y2, Y1, Y3
+	VADDPD     Y3, Y2, Y2
+	VUNPCKHPD  Y2, Y2, Y3
 	VPERM2I128 $0x01, Y3, Y3, Y4
-	VPADDW     Y1, Y2, Y2
-	VPADDW     Y3, Y4, Y3
-	VPADDW     Y3, Y1, Y1
-	VPXOR      Y3, Y3, Y3
-	VPBLENDD   $0x0f, Y3, Y4, Y4
-	VPADDW     Y4, Y2, Y2
-	VPADDW     (CX)(BX*2), Y2, Y2
-	VMOVDQU    Y2, (AX)(BX*2)
-	ADDQ       $0x00000010, BX
+	VADDPD     Y0, Y2, Y2
+	VADDPD     Y3, Y4, Y3
+	VADDPD     Y3, Y0, Y0
+	VPBLENDD   $0x0f, Y1, Y4, Y4
+	VADDPD     Y4, Y2, Y2
+	VADDPD     (CX)(BX*8), Y2, Y2
+	VMOVDQU    Y2, (AX)(BX*8)
+	ADDQ       $0x00000004, BX
 	CMPQ       BX, SI
 	JLT        loop
 	VZEROUPPER
 	RET
 
-// func windowProductsAVX2(fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, width int, n int) (squares uint64, products uint64)
-// Requires: AVX, AVX2
-TEXT ·windowProductsAVX2(SB), NOSPLIT, $0-64
-	MOVQ  width+32(FP), AX
-	MOVQ  fTop+0(FP), CX
-	MOVQ  fBottom+8(FP), DX
-	LEAQ  (CX)(AX*2), BX
-	LEAQ  (DX)(AX*2), SI
-	MOVQ  oTop+16(FP), DI
-	MOVQ  oBottom+24(FP), R8
-	LEAQ  (DI)(AX*2), R9
-	LEAQ  (R8)(AX*2), AX
-	VPXOR Y0, Y0, Y0
-	VPXOR Y1, Y1, Y1
-	VPXOR Y2, Y2, Y2
-	VPXOR Y3, Y3, Y3
-	MOVQ  n+40(FP), R11
-	XORQ  R10, R10
+// func windowProductsAVX2(fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, keep *uint16, width int, batch int, n int) (squares uint64, products uint64)
+// Requires: AVX, AVX2, CMOV
+TEXT ·windowProductsAVX2(SB), NOSPLIT, $0-80
+	MOVQ     width+40(FP), AX
+	MOVQ     fTop+0(FP), CX
+	MOVQ     fBottom+8(FP), DX
+	LEAQ     (CX)(AX*2), BX
+	LEAQ     (DX)(AX*2), SI
+	MOVQ     oTop+16(FP), DI
+	MOVQ     oBottom+24(FP), R8
+	LEAQ     (DI)(AX*2), R9
+	LEAQ     (R8)(AX*2), AX
+	MOVQ     n+56(FP), R11
+	SUBQ     $0x10, R11
+	MOVQ     keep+32(FP), R10
+	VMOVDQU  (R10), Y0
+	VMOVDQU  (CX)(R11*2), Y1
+	VPSUBW   (DX)(R11*2), Y1, Y1
+	VMOVDQU  (BX)(R11*2), Y2
+	VPSUBW   (SI)(R11*2), Y2, Y2
+	VPSUBW   Y1, Y2, Y1
+	VANDPS   Y0, Y1, Y1
+	VMOVDQU  (DI)(R11*2), Y2
+	VPSUBW   (R8)(R11*2), Y2, Y2
+	VMOVDQU  (R9)(R11*2), Y3
+	VPSUBW   (AX)(R11*2), Y3, Y3
+	VPSUBW   Y2, Y3, Y2
+	VANDPS   Y0, Y2, Y0
+	VPSUBW   Y0, Y1, Y2
+	VPMADDWD Y2, Y2, Y2
+	VPMADDWD Y1, Y0, Y0
+	VPXOR    Y1, Y1, Y1
+	VPXOR    Y3, Y3, Y3
+	VPXOR    Y4, Y4, Y4
+	XORQ     R10, R10
+
+batch:
+	VPUNPCKLDQ Y4, Y2, Y5
+	VPADDQ     Y5, Y1, Y1
+	VPUNPCKHDQ Y4, Y2, Y2
+	VPADDQ     Y2, Y1, Y1
+	VPXOR      Y2, Y2, Y2
+	VPUNPCKLDQ Y4, Y0, Y5
+	VPADDQ     Y5, Y3, Y3
+	VPUNPCKHDQ Y4, Y0, Y0
+	VPADDQ     Y0, Y3, Y3
+	VPXOR      Y0, Y0, Y0
+	CMPQ       R10, R11
+	JGE        done
+	MOVQ       batch+48(FP), R12
+	ADDQ       R10, R12
+	CMPQ       R12, R11
+	CMOVQGT    R11, R12
 
 loop:
-	VMOVDQU      (CX)(R10*2), Y4
-	VPSUBW       (DX)(R10*2), Y4, Y4
-	VMOVDQU      (BX)(R10*2), Y5
-	VPSUBW       (SI)(R10*2), Y5, Y5
-	VPSUBW       Y4, Y5, Y4
-	VMOVDQU      (DI)(R10*2), Y5
-	VPSUBW       (R8)(R10*2), Y5, Y5
-	VMOVDQU      (R9)(R10*2), Y6
-	VPSUBW       (AX)(R10*2), Y6, Y6
-	VPSUBW       Y5, Y6, Y5
-	VPSUBW       Y5, Y4, Y6
-	VPMADDWD     Y6, Y6, Y6
-	VPMADDWD     Y4, Y5, Y4
-	VPADDQ       Y6, Y0, Y0
-	VPSRLQ       $0x20, Y6, Y5
-	VPADDQ       Y5, Y2, Y2
-	VPADDQ       Y4, Y1, Y1
-	VPSRLQ       $0x20, Y4, Y4
-	VPADDQ       Y4, Y3, Y3
-	ADDQ         $0x00000010, R10
-	CMPQ         R10, R11
-	JLT          loop
-	VPSLLQ       $0x20, Y2, Y4
-	VPSUBQ       Y4, Y0, Y0
-	VPADDQ       Y2, Y0, Y0
-	VEXTRACTI128 $0x01, Y0, X2
-	VPADDQ       X2, X0, X0
-	VPSRLDQ      $0x08, X0, X2
-	VPADDQ       X2, X0, X2
-	VMOVQ        X2, AX
-	MOVQ         AX, squares+48(FP)
-	VPSLLQ       $0x20, Y3, Y0
-	VPSUBQ       Y0, Y1, Y0
-	VPADDQ       Y3, Y0, Y0
-	VEXTRACTI128 $0x01, Y0, X1
-	VPADDQ       X1, X0, X0
-	VPSRLDQ      $0x08, X0, X1
-	VPADDQ       X1, X0, X1
-	VMOVQ        X1, AX
-	MOVQ         AX, products+56(FP)
+	VMOVDQU  (CX)(R10*2), Y5
+	VPSUBW   (DX)(R10*2), Y5, Y5
+	VMOVDQU  (BX)(R10*2), Y6
+	VPSUBW   (SI)(R10*2), Y6, Y6
+	VPSUBW   Y5, Y6, Y5
+	VMOVDQU  (DI)(R10*2), Y6
+	VPSUBW   (R8)(R10*2), Y6, Y6
+	VMOVDQU  (R9)(R10*2), Y7
+	VPSUBW   (AX)(R10*2), Y7, Y7
+	VPSUBW   Y6, Y7, Y6
+	VPSUBW   Y6, Y5, Y7
+	VPMADDWD Y7, Y7, Y7
+	VPMADDWD Y5, Y6, Y5
+	VPADDD   Y7, Y2, Y2
+	VPADDD   Y5, Y0, Y0
+	ADDQ     $0x10, R10
+	CMPQ     R10, R12
+	JLT      loop
+	JMP      batch
+
+done:
+	VEXTRACTI128 $0x01, Y1, X0
+	VPADDQ       X0, X1, X1
+	VPSRLDQ      $0x08, X1, X0
+	VPADDQ       X0, X1, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, squares+64(FP)
+	VEXTRACTI128 $0x01, Y3, X0
+	VPADDQ       X0, X3, X3
+	VPSRLDQ      $0x08, X3, X0
+	VPADDQ       X0, X3, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, products+72(FP)
 	VZEROUPPER
 	RET
 

@@ -32,17 +32,20 @@ func IsFinite(x float32) bool {
 	return math.Float32bits(x)&exponent != exponent
 }
 
-// Finite sets bit i%64 of bits[i/64] where x[i] is finite, and clears the rest
-// of those words.
-func Finite(bits []uint64, x []float32) {
+// MarkFinite is [MarkWithin] for the values that are finite.
+func MarkFinite(bits []uint64, x []float32) { MarkWithin(bits, x, -math.MaxFloat32, math.MaxFloat32) }
+
+// MarkWithin sets bit i%64 of bits[i/64] where low <= x[i] <= high, and clears
+// the rest of those words.
+func MarkWithin(bits []uint64, x []float32, low, high float32) {
 	bits = bits[:(len(x)+63)/64]
 	done := vectorPart(len(x), 64)
 	if done > 0 {
-		finiteAVX2(&bits[0], &x[0], done)
+		markWithinAVX2(&bits[0], &x[0], low, high, done)
 	}
 	clear(bits[done/64:])
 	for i := done; i < len(x); i++ {
-		if IsFinite(x[i]) {
+		if low <= x[i] && x[i] <= high {
 			bits[i/64] |= 1 << (i % 64)
 		}
 	}
@@ -60,4 +63,18 @@ func CountWithin(counts []uint16, x []float32, low, high float32) {
 			counts[i]++
 		}
 	}
+}
+
+// WeighClasses returns the sums of w, over w, where class is 0, 1, 2 and 3.
+func WeighClasses(class []uint16, w []float64) [4]float64 {
+	class = class[:len(w)]
+	var s [4]lanes
+	done := vectorPart(len(w), 4)
+	if done > 0 {
+		weighClassesAVX2(&s[0][0], &class[0], &w[0], done)
+	}
+	for i := done; i < len(w); i++ {
+		s[class[i]][i%4] += w[i]
+	}
+	return [4]float64{s[0].total(), s[1].total(), s[2].total(), s[3].total()}
 }

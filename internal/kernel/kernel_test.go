@@ -50,10 +50,10 @@ func counts(r *rand.Rand, n, below int) []uint16 {
 	return random(n, func() uint16 { return uint16(r.IntN(below)) })
 }
 
-func TestFiniteTwins(t *testing.T) {
+func TestMarkTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		bits := random(n/64+2, r.Uint64)
-		Finite(bits, awkward(r, n))
+		MarkFinite(bits, awkward(r, n))
 		return bits
 	})
 }
@@ -65,6 +65,10 @@ func TestCountTwins(t *testing.T) {
 		CountBelow(below, notAbove, awkward(r, n), awkward(r, n))
 		return [][]uint16{within, below, notAbove}
 	})
+}
+
+func TestWeighClassesTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any { return WeighClasses(counts(r, n, 4), random(n, r.Float64)) })
 }
 
 func TestMomentsTwins(t *testing.T) {
@@ -94,21 +98,43 @@ func TestEnsembleTwins(t *testing.T) {
 	})
 }
 
+func TestRunningCountTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		dst := make([]uint16, 64*n+1)
+		AddRunningCount(dst, counts(r, 64*n, 1<<16), random(n, r.Uint64))
+		return dst
+	})
+}
+
+func TestRunningSumTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		cells, dst := make([]float64, n), make([]float64, n+1)
+		Scale(cells, counts(r, n, 1<<16), 720720)
+		AddRunningSum(dst, cells, cells)
+		return dst
+	})
+}
+
 func TestWindowTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		const width = 7 // with these cells, windows come close to MaxCount
-		band := func() Band[uint16] {
-			b := Band[uint16]{make([]uint16, n+width), counts(r, n+width, 1<<16)}
-			cells := counts(r, n+width, 2)
-			for i := range cells {
-				cells[i] *= MaxCount / width
+		var all []any
+		for _, width := range []int{1, 7, 90, 128, MaxWidth} {
+			band := func(wet float64) *Band[uint16] { // nearly full or nearly empty, to strain the sums
+				b := &Band[uint16]{make([]uint16, n+width+1), counts(r, n+width+1, 1<<16), width}
+				var run uint16
+				for i, below := range b.Bottom {
+					run += uint16(width * int(r.Float64()+wet))
+					b.Top[i] = below + run
+				}
+				return b
 			}
-			AddRunningSum(b.Top, b.Bottom, cells)
-			return b
+			f := band(0.999)
+			for _, o := range []*Band[uint16]{band(0.001), band(0.999)} {
+				squares, products := WindowProducts(f, o, 1, n+1)
+				all = append(all, squares, products)
+			}
 		}
-		f, o := band(), band()
-		squares, products := WindowProducts(f, o, width, n)
-		return []any{f, o, squares, products}
+		return all
 	})
 }
 
@@ -116,7 +142,7 @@ func TestFractionTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		column := func() []float64 { return random(n+3, r.Float64) }
 		x := Windows{column(), column(), random(n+3, func() float64 { return float64(r.IntN(5)) }), column(), column()}
-		WindowSums(x.F[:n], Band[float64]{column(), column()}, 3)
+		WindowSums(x.F[:n], &Band[float64]{column(), column(), 3})
 		return SumFractions(&x, 1, random(n, r.Float64), 2)
 	})
 }

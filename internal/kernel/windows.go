@@ -1,13 +1,55 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
 
-// AddRunningSum sets dst[i] to below[i] plus the sum of cells[:i+1], modulo
-// 2¹⁶, over cells: one row of a summed-area table.
-func AddRunningSum(dst, below, cells []uint16) {
-	dst, below = dst[:len(cells)], below[:len(cells)]
+// runningCounts[b][k] is the number of set bits of b up to and with bit k.
+var runningCounts = func() (table [256][8]uint16) {
+	for b := range table {
+		for k := range 8 {
+			table[b][k] = uint16(bits.OnesCount8(uint8(b << (7 - k))))
+		}
+	}
+	return table
+}()
+
+// AddRunningCount makes a row of a summed-area table, 64 cells to a word: dst[i]
+// is below[i] plus the number of set bits up to and with bit i, modulo 2¹⁶.
+func AddRunningCount(dst, below []uint16, cells []uint64) {
+	n := 64 * len(cells)
+	dst, below = dst[:n], below[:n]
+	if vectorPart(n, 16) > 0 {
+		addRunningCountAVX2(&dst[0], &below[0], &cells[0], &runningCounts[0][0], n)
+		return
+	}
 	var run uint16
-	done := vectorPart(len(cells), 16)
+	for i := range dst {
+		run += uint16(cells[i/64] >> (i % 64) & 1)
+		dst[i] = below[i] + run
+	}
+}
+
+// Scale sets dst[i] to counts[i] times factor, over counts.
+func Scale(dst []float64, counts []uint16, factor float64) {
+	dst = dst[:len(counts)]
+	done := vectorPart(len(counts), 4)
+	if done > 0 {
+		scaleAVX2(&dst[0], &counts[0], factor, done)
+	}
+	for i := done; i < len(counts); i++ {
+		dst[i] = float64(counts[i]) * factor
+	}
+}
+
+// AddRunningSum sets dst[i] to below[i] plus the sum of cells[:i+1], over cells.
+// The cells are whole numbers, so the order of adding does not matter.
+func AddRunningSum(dst, below, cells []float64) {
+	dst, below = dst[:len(cells)], below[:len(cells)]
+	var run float64
+	done := vectorPart(len(cells), 4)
 	if done > 0 {
 		addRunningSumAVX2(&dst[0], &below[0], &cells[0], done)
 		run = dst[done-1] - below[done-1]
@@ -18,34 +60,35 @@ func AddRunningSum(dst, below, cells []uint16) {
 	}
 }
 
-// A Band is two rows of a summed-area table. Its window i of a given width
-// holds Top[i+width] - Top[i] - Bottom[i+width] + Bottom[i].
-type Band[T uint16 | float64] struct{ Top, Bottom []T }
-
-// Window returns the sum in one window.
-func (b Band[T]) Window(i, width int) T {
-	return (b.Top[i+width] - b.Bottom[i+width]) - (b.Top[i] - b.Bottom[i])
+// A Band is two rows of a summed-area table, cut into windows of one width.
+type Band[T uint16 | float64] struct {
+	Top, Bottom []T
+	Width       int
 }
 
-// From returns the band without its first i windows.
-func (b Band[T]) From(i int) Band[T] { return Band[T]{b.Top[i:], b.Bottom[i:]} }
+// Sum returns the sum of the cells from lo and below hi. Window i is the cells
+// from i and below i+Width.
+func (b *Band[T]) Sum(lo, hi int) T { return (b.Top[hi] - b.Bottom[hi]) - (b.Top[lo] - b.Bottom[lo]) }
 
-func (b Band[T]) check(n, width int) { _, _ = b.Top[width:][n-1], b.Bottom[width:][n-1] }
+// MaxWidth is the side of the largest square whose count of cells fits in 15 bits.
+const MaxWidth = 181
 
-// MaxCount is the largest window sum that [WindowProducts] takes.
-const MaxCount = math.MaxInt16
+// lastLanes[k:] masks the last k of 16 lanes.
+var lastLanes = append(make([]uint16, 16), slices.Repeat([]uint16{math.MaxUint16}, 16)...)
 
-// WindowProducts returns the sums of (p-q)² and of pq over the first n windows
-// p of f and q of o.
-func WindowProducts(f, o Band[uint16], width, n int) (squares, products uint64) {
-	done := vectorPart(n, 16)
-	if done > 0 {
-		f.check(n, width)
-		o.check(n, width)
-		squares, products = windowProductsAVX2(&f.Top[0], &f.Bottom[0], &o.Top[0], &o.Bottom[0], width, done)
+// WindowProducts returns the sums of (p-q)² and of pq over the windows from lo
+// and below hi, p of f and q of o. The bands share a width of at most
+// [MaxWidth], and no window's sum is above the square of that width.
+func WindowProducts(f, o *Band[uint16], lo, hi int) (squares, products uint64) {
+	width := f.Width
+	if n := hi - lo; vectorPart(n, 16) > 0 {
+		_, _ = f.Sum(lo, hi-1+width), o.Sum(lo, hi-1+width)
+		cells := uint32(width * width)
+		batch := 16 << bits.LeadingZeros32(2*cells*cells) // windows whose sums fit 8 lanes of 32 bits
+		return windowProductsAVX2(&f.Top[lo], &f.Bottom[lo], &o.Top[lo], &o.Bottom[lo], &lastLanes[(n-1)%16+1], width, batch, n)
 	}
-	for i := done; i < n; i++ {
-		p, q := int64(f.Window(i, width)), int64(o.Window(i, width))
+	for i := lo; i < hi; i++ {
+		p, q := int64(f.Sum(i, i+width)), int64(o.Sum(i, i+width))
 		squares += uint64((p - q) * (p - q))
 		products += uint64(p * q)
 	}
@@ -53,14 +96,14 @@ func WindowProducts(f, o Band[uint16], width, n int) (squares, products uint64) 
 }
 
 // WindowSums fills dst with the first windows of b.
-func WindowSums(dst []float64, b Band[float64], width int) {
+func WindowSums(dst []float64, b *Band[float64]) {
 	done := vectorPart(len(dst), 4)
 	if done > 0 {
-		b.check(done, width)
-		windowSumsAVX2(&dst[0], &b.Top[0], &b.Bottom[0], width, done)
+		_ = b.Sum(0, done-1+b.Width)
+		windowSumsAVX2(&dst[0], &b.Top[0], &b.Bottom[0], b.Width, done)
 	}
 	for i := done; i < len(dst); i++ {
-		dst[i] = b.Window(i, width)
+		dst[i] = b.Sum(i, i+b.Width)
 	}
 }
 

@@ -24,13 +24,16 @@ const (
 )
 
 func main() {
-	finite()
+	markWithin()
 	countWithin()
 	countBelow()
+	weighClasses()
 	moments()
 	addDeviations()
 	sortColumns()
 	distances()
+	addRunningCount()
+	scale()
 	addRunningSum()
 	windowProducts()
 	windowSums()

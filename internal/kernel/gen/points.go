@@ -11,25 +11,28 @@ const (
 	nextTile = 4 * 4096 // bytes from a value to its place in the next tile of package metrics
 )
 
-func finite() {
-	function("finite", "(bits *uint64, x *float32, n int)")
-	bits, x := argument("bits"), arrayOf("x", 4)
-	exponent := constant(0x7f8000007f800000)
-	inOrder := YMM()
-	order := GP64()
-	MOVQ(U64(0x0703060205010400), order)
-	VMOVQ(order, inOrder.AsX())
+// between returns a function that emits the mask of the values from low to high.
+func between() func(Mem) reg.VecVirtual {
+	low, high := broadcast(VBROADCASTSS, "low"), broadcast(VBROADCASTSS, "high")
+	return func(m Mem) reg.VecVirtual {
+		v, above, below := load(m), YMM(), YMM()
+		VCMPPS(greaterEqual, low, v, above)
+		VCMPPS(lessEqual, high, v, below)
+		return op(VANDPS, above, below)
+	}
+}
+
+func markWithin() {
+	function("markWithin", "(bits *uint64, x *float32, low, high float32, n int)")
+	bits, x, within := argument("bits"), arrayOf("x", 4), between()
+	inOrder := constant(0x0703060205010400) // undoes the interleaving of two packings
 	VPMOVZXBD(inOrder.AsX(), inOrder)
 	loop(32, func(i reg.Register) {
-		var missing [4]reg.VecVirtual
-		for k := range missing {
-			missing[k] = op(VANDPS, x.at(i).Offset(32*k), exponent)
-			VPCMPEQD(exponent, missing[k], missing[k])
+		half := func(offset int) reg.VecVirtual {
+			return op(VPACKSSDW, within(x.at(i).Offset(offset+32)), within(x.at(i).Offset(offset)))
 		}
-		packed := op(VPACKSSWB, op(VPACKSSDW, missing[3], missing[2]), op(VPACKSSDW, missing[1], missing[0]))
 		mask := GP32()
-		VPMOVMSKB(op(VPERMD, packed, inOrder), mask)
-		NOTL(mask)
+		VPMOVMSKB(op(VPERMD, op(VPACKSSWB, half(64), half(0)), inOrder), mask)
 		MOVL(mask, Mem{Base: bits})
 		ADDQ(U8(4), bits)
 	})
@@ -38,14 +41,7 @@ func finite() {
 
 func countWithin() {
 	function("countWithin", "(counts *uint16, x *float32, low, high float32, n int)")
-	counts, x := arrayOf("counts", 2), arrayOf("x", 4)
-	low, high := broadcast(VBROADCASTSS, "low"), broadcast(VBROADCASTSS, "high")
-	within := func(m Mem) reg.VecVirtual {
-		v, above, below := load(m), YMM(), YMM()
-		VCMPPS(greaterEqual, low, v, above)
-		VCMPPS(lessEqual, high, v, below)
-		return op(VANDPS, above, below)
-	}
+	counts, x, within := arrayOf("counts", 2), arrayOf("x", 4), between()
 	loop(16, func(i reg.Register) { count(counts.at(i), within(x.at(i)), within(x.at(i).Offset(32))) })
 	finish()
 }
@@ -72,6 +68,21 @@ func countBelow() {
 		count(below.at(i), under[0], under[1])
 		count(notAbove.at(i), notOver[0], notOver[1])
 	})
+	finish()
+}
+
+func weighClasses() {
+	function("weighClasses", "(sums *float64, class *uint16, w *float64, n int)")
+	class, w, s := arrayOf("class", 2), arrayOf("w", 8), zeros(4)
+	labels := []reg.VecVirtual{constant(0), constant(1), constant(2), constant(3)}
+	loop(4, func(i reg.Register) {
+		c, weight := YMM(), load(w.at(i))
+		VPMOVZXWQ(class.at(i), c)
+		for k, label := range labels {
+			VADDPD(op(VANDPD, weight, op(VPCMPEQQ, label, c)), s[k], s[k])
+		}
+	})
+	store(s, Mem{Base: argument("sums")})
 	finish()
 }
 

@@ -6,24 +6,59 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-func addRunningSum() {
-	function("addRunningSum", "(dst, below, cells *uint16, n int)")
-	dst, below, cells := arrayOf("dst", 2), arrayOf("below", 2), arrayOf("cells", 2)
+func addRunningCount() {
+	function("addRunningCount", "(dst, below *uint16, cells *uint64, counts *uint16, n int)")
+	dst, below, cells, counts := arrayOf("dst", 2), arrayOf("below", 2), argument("cells"), argument("counts")
 	lastWord, run := constant(0x0f0e0f0e0f0e0f0e), zeros(1)[0]
 	loop(16, func(i reg.Register) {
-		x := load(cells.at(i))
-		for _, bytes := range []U8{2, 4, 8} { // running sums within each half
-			shifted := YMM()
-			VPSLLDQ(bytes, x, shifted)
-			VPADDW(shifted, x, x)
+		ofByte := func(k int) Mem {
+			b := GP64()
+			MOVBQZX(Mem{Base: cells, Disp: k}, b)
+			ADDQ(b, b)
+			return Mem{Base: counts, Index: b, Scale: 8}
 		}
-		totals, swapped := op(VPSHUFB, lastWord, x), YMM()
+		x, first := YMM(), ofByte(0)
+		VMOVDQU(first, x.AsX())
+		VINSERTI128(U8(1), ofByte(1), x, x)
+		ADDQ(U8(2), cells)
+		firstTotal := YMM()
+		VPBROADCASTW(first.Offset(14), firstTotal)
+		totals := op(VPSHUFB, lastWord, x)
+		VPBLENDD(U8(0x0f), zeros(1)[0], firstTotal, firstTotal) // the upper half follows the lower
+		VPADDW(firstTotal, x, x)
+		VMOVDQU(op(VPADDW, below.at(i), op(VPADDW, run, x)), dst.at(i))
+		swapped := YMM()
 		VPERM2I128(U8(0x01), totals, totals, swapped)
-		VPADDW(run, x, x)
 		VPADDW(op(VPADDW, totals, swapped), run, run)
-		VPBLENDD(U8(0x0f), zeros(1)[0], swapped, swapped) // the upper half follows the lower
-		VPADDW(swapped, x, x)
-		VMOVDQU(op(VPADDW, below.at(i), x), dst.at(i))
+	})
+	finish()
+}
+
+func scale() {
+	function("scale", "(dst *float64, counts *uint16, factor float64, n int)")
+	dst, counts, factor := arrayOf("dst", 8), arrayOf("counts", 2), broadcast(VBROADCASTSD, "factor")
+	loop(4, func(i reg.Register) {
+		v := YMM()
+		VPMOVZXWD(counts.at(i), v.AsX())
+		VCVTDQ2PD(v.AsX(), v)
+		VMOVDQU(op(VMULPD, factor, v), dst.at(i))
+	})
+	finish()
+}
+
+func addRunningSum() {
+	function("addRunningSum", "(dst, below, cells *float64, n int)")
+	dst, below, cells := arrayOf("dst", 8), arrayOf("below", 8), arrayOf("cells", 8)
+	run, zero := zeros(1)[0], zeros(1)[0]
+	loop(4, func(i reg.Register) {
+		x := load(cells.at(i))               // a b c d
+		VADDPD(op(VUNPCKLPD, x, zero), x, x) // a a+b c c+d
+		totals, swapped := op(VUNPCKHPD, x, x), YMM()
+		VPERM2I128(U8(0x01), totals, totals, swapped)
+		VADDPD(run, x, x)
+		VADDPD(op(VADDPD, totals, swapped), run, run)
+		VPBLENDD(U8(0x0f), zero, swapped, swapped) // the upper half follows the lower
+		VMOVDQU(op(VADDPD, below.at(i), op(VADDPD, swapped, x)), dst.at(i))
 	})
 	finish()
 }
@@ -37,24 +72,47 @@ func band(top, bottom array, width reg.Register, subtract func(...Op)) func(i re
 	}
 }
 
+// windowProducts takes any n from 16 up: its last vector overlaps the one
+// before, and keep masks the lanes that are new.
 func windowProducts() {
-	function("windowProducts", "(fTop, fBottom, oTop, oBottom *uint16, width, n int) (squares, products uint64)")
+	function("windowProducts", "(fTop, fBottom, oTop, oBottom, keep *uint16, width, batch, n int) (squares, products uint64)")
 	width := argument("width")
 	f := band(arrayOf("fTop", 2), arrayOf("fBottom", 2), width, VPSUBW)
 	o := band(arrayOf("oTop", 2), arrayOf("oBottom", 2), width, VPSUBW)
-	// Pairs of 32-bit products are added as one 64-bit number, and the upper
-	// ones again on their own, which is enough to untangle them at the end.
-	both, upper := zeros(2), zeros(2)
-	loop(16, func(i reg.Register) {
-		p, q := f(i), o(i)
+	products := func(p, q reg.VecVirtual) []reg.VecVirtual {
 		d := op(VPSUBW, q, p)
-		for k, v := range []reg.VecVirtual{op(VPMADDWD, d, d), op(VPMADDWD, p, q)} {
-			VPADDQ(v, both[k], both[k])
-			VPADDQ(op(VPSRLQ, U8(32), v), upper[k], upper[k])
-		}
-	})
+		return []reg.VecVirtual{op(VPMADDWD, d, d), op(VPMADDWD, p, q)}
+	}
+	i, last, end := GP64(), argument("n"), GP64()
+	SUBQ(U8(16), last)
+	keep := load(Mem{Base: argument("keep")})
+	narrow, wide, zero := products(op(VANDPS, keep, f(last)), op(VANDPS, keep, o(last))), zeros(2), zeros(1)[0]
+	XORQ(i, i)
+
+	Label("batch") // widen the 32-bit sums before they can overflow
+	for k := range wide {
+		VPADDQ(op(VPUNPCKLDQ, zero, narrow[k]), wide[k], wide[k])
+		VPADDQ(op(VPUNPCKHDQ, zero, narrow[k]), wide[k], wide[k])
+		VPXOR(narrow[k], narrow[k], narrow[k])
+	}
+	CMPQ(i, last)
+	JGE(LabelRef("done"))
+	Load(Param("batch"), end)
+	ADDQ(i, end)
+	CMPQ(end, last)
+	CMOVQGT(last, end)
+	Label("loop")
+	for k, v := range products(f(i), o(i)) {
+		VPADDD(v, narrow[k], narrow[k])
+	}
+	ADDQ(U8(16), i)
+	CMPQ(i, end)
+	JLT(LabelRef("loop"))
+	JMP(LabelRef("batch"))
+
+	Label("done")
 	for k, name := range []string{"squares", "products"} {
-		sum := op(VPADDQ, upper[k], op(VPSUBQ, op(VPSLLQ, U8(32), upper[k]), both[k]))
+		sum := wide[k]
 		half, total := XMM(), GP64()
 		VEXTRACTI128(U8(1), sum, half)
 		VPADDQ(half, sum.AsX(), sum.AsX())
