@@ -59,25 +59,7 @@ func latticeWeigher(ctx context.Context, from, to *grid.Grid, m Method) (weigher
 		return nil, err
 	}
 	if m == Bilinear {
-		projected := from.Kind() == grid.Projected
-		noise := chordNoise
-		if height, width := cellSides(from); projected && height > 0 {
-			noise = min(noise, maxNoiseShare*min(height, width))
-		}
-		return func(s *stencil, target int) {
-			y, x := native(target)
-			// A file's own latitudes and longitudes may be a little off its projection.
-			if projected && l.covers(y, x) {
-				source := l.row(l.y.nearest(y)).first + l.columns.nearest(x)
-				if positionOf(from, source).Distance(positionOf(to, target)) <= noise {
-					s.add(source, 1)
-					return
-				}
-			}
-			if !l.interpolate(s, y, x) {
-				*s = (*s)[:0]
-			}
-		}, nil
+		return l.bilinearWeigher(from, to, native), nil
 	}
 	nearest := func(target int) int { return l.nearest(to.Point(target)) }
 	if from.Kind() != grid.LatLon {
@@ -95,6 +77,31 @@ func latticeWeigher(ctx context.Context, from, to *grid.Grid, m Method) (weigher
 			s.add(source, 1)
 		}
 	}, nil
+}
+
+func (l *lattice) bilinearWeigher(from, to *grid.Grid, native func(int) (y, x float64)) weigher {
+	bilinear := func(s *stencil, target int) {
+		if y, x := native(target); !l.interpolate(s, y, x) {
+			*s = (*s)[:0]
+		}
+	}
+	if from.Kind() != grid.Projected {
+		return bilinear
+	}
+	// A file's own latitudes and longitudes may be a little off its projection,
+	// so a target on one of them is recognised on the sphere.
+	height, width := cellSides(from)
+	noise := chordNoiseWithin(min(height, width))
+	return func(s *stencil, target int) {
+		if y, x := native(target); l.covers(y, x) {
+			source := l.row(l.y.nearest(y)).first + l.columns.nearest(x)
+			if positionOf(from, source).Distance(positionOf(to, target)) <= noise {
+				s.add(source, 1)
+			} else {
+				bilinear(s, target)
+			}
+		}
+	}
 }
 
 // nativePositions gives the points of to in the coordinates of from.

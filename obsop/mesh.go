@@ -3,47 +3,10 @@ package obsop
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/gridverify/gridverify/grid"
-	"github.com/gridverify/gridverify/internal/parallel"
 	"github.com/gridverify/gridverify/internal/spatial"
-	"github.com/gridverify/gridverify/internal/sphere"
 )
-
-// chordNoise is positionNoise on the unit sphere.
-const chordNoise = positionNoise * sphere.Degree
-
-// positionOf returns a point of a grid; it is unknown if that is no place on earth.
-func positionOf(g *grid.Grid, i int) spatial.Vec {
-	lat, lon := g.Point(i)
-	if math.Abs(lat) > 90+positionNoise {
-		lat = math.NaN()
-	}
-	return spatial.At(lat, lon)
-}
-
-var unindexedBall = spatial.Ball{Centre: spatial.Vec{X: math.NaN()}}
-
-// newPointTree indexes the points of g: all of them if keep is nil.
-func newPointTree(ctx context.Context, g *grid.Grid, keep []bool) (*spatial.Tree, error) {
-	return spatial.NewTree(ctx, g.Len(), func(i int) spatial.Ball {
-		if keep != nil && !keep[i] {
-			return unindexedBall
-		}
-		return spatial.Ball{Centre: positionOf(g, i)}
-	})
-}
-
-// forEachPoint calls visit for 0 to n-1, a block to a worker.
-func forEachPoint(ctx context.Context, n int, visit func(i int)) error {
-	return parallel.For(ctx, (n+blockTargets-1)/blockTargets, func(block int) error {
-		for i := block * blockTargets; i < min((block+1)*blockTargets, n); i++ {
-			visit(i)
-		}
-		return nil
-	})
-}
 
 // A pointCloud is points in no order, each with the spacing of those around it.
 type pointCloud struct {
@@ -76,10 +39,7 @@ func (c *pointCloud) interpolate(s *stencil, v spatial.Vec) {
 		return
 	}
 	spacing := float64(c.spacing[nearest.ID])
-	noise := chordNoise
-	if spacing > 0 {
-		noise = spacing * noiseShare(chordNoise, spacing)
-	}
+	noise := chordNoiseWithin(spacing)
 	if nearest.Distance() <= noise {
 		s.add(nearest.ID, 1)
 		return
@@ -183,25 +143,4 @@ func bareMeshWeigher(ctx context.Context, from, to *grid.Grid, m Method, tree *s
 		}
 		s.add(nearest.ID, 1)
 	}, nil
-}
-
-// sampleMedian returns the median of the positive values among a few hundred of
-// value(0) to value(n-1), or 0 if there are none.
-func sampleMedian(n int, value func(i int) float64) float64 {
-	const samples = 255
-	var found []float64
-	for k := range min(n, samples) {
-		if n > samples { // the golden ratio keeps the sample out of step with the rows
-			_, fraction := math.Modf(float64(k) * math.Phi)
-			k = int(fraction * float64(n))
-		}
-		if v := value(k); v > 0 {
-			found = append(found, v)
-		}
-	}
-	if len(found) == 0 {
-		return 0
-	}
-	slices.Sort(found)
-	return found[len(found)/2]
 }

@@ -3,6 +3,7 @@ package obsop
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/gridverify/gridverify/grid"
 	"github.com/gridverify/gridverify/internal/spatial"
@@ -61,4 +62,25 @@ func pointSpacing(ctx context.Context, g *grid.Grid) (float64, error) {
 		}
 		return found[1].Distance()
 	}), nil
+}
+
+// sampleMedian returns the median of the positive values among a few hundred of
+// value(0) to value(n-1), or 0 if there are none.
+func sampleMedian(n int, value func(i int) float64) float64 {
+	const samples = 255
+	var found []float64
+	for k := range min(n, samples) {
+		if n > samples { // the golden ratio keeps the sample out of step with the rows
+			_, fraction := math.Modf(float64(k) * math.Phi)
+			k = int(fraction * float64(n))
+		}
+		if v := value(k); v > 0 {
+			found = append(found, v)
+		}
+	}
+	if len(found) == 0 {
+		return 0
+	}
+	slices.Sort(found)
+	return found[len(found)/2]
 }

@@ -103,22 +103,35 @@ func (m *sparseMatrix) outside() int {
 func (m *sparseMatrix) apply(block int, dst, src []float32) {
 	b := &m.parts[block]
 	dst = dst[b.first:][:len(b.ends)]
-	start := uint32(0)
+	if m.covers {
+		b.average(dst, src)
+	} else {
+		b.interpolate(dst, src)
+	}
+}
+
+func (b *sparseBlock) interpolate(dst, src []float32) {
+	weights, start := b.weights, uint32(0)
 	for i, end := range b.ends {
 		var sum, total float64
-		for _, w := range b.weights[start:end] {
-			value := float64(src[w.source])
-			if m.covers && math.IsNaN(value) {
-				continue
-			}
-			sum += float64(w.weight) * value
+		for _, w := range weights[start:end] {
+			sum += float64(w.weight) * float64(src[w.source])
 			total += float64(w.weight)
 		}
-		if m.covers {
-			dst[i] = coveredMean(sum, total)
-		} else {
-			dst[i] = float32(sum / total) // NaN for an empty stencil too
+		dst[i], start = float32(sum/total), end // NaN for an empty stencil too
+	}
+}
+
+func (b *sparseBlock) average(dst, src []float32) {
+	weights, start := b.weights, uint32(0)
+	for i, end := range b.ends {
+		var sum, cover float64
+		for _, w := range weights[start:end] {
+			if value := float64(src[w.source]); !math.IsNaN(value) {
+				sum += float64(w.weight) * value
+				cover += float64(w.weight)
+			}
 		}
-		start = end
+		dst[i], start = coveredMean(sum, cover), end
 	}
 }

@@ -187,12 +187,8 @@ type Neighbour struct {
 // Distance returns how far the neighbour is from the position.
 func (n Neighbour) Distance() float64 { return math.Sqrt(n.distance2) }
 
-func (n *Neighbour) loses(distance2 float64, id int) bool {
-	return distance2 < n.distance2 || distance2 == n.distance2 && id < n.ID
-}
-
-// Nearest returns the centre nearest to v and closer than reach; of equals, the
-// one with the lowest number.
+// Nearest returns the centre nearest to v and closer than reach; which of
+// equals depends on the tree alone.
 func (t *Tree) Nearest(v Vec, reach float64) Neighbour {
 	var found [1]Neighbour
 	t.Neighbours(found[:], v, reach)
@@ -215,15 +211,15 @@ func (t *Tree) neighbours(node int, items []item, v Vec, found []Neighbour) {
 	if len(items) <= leafItems {
 		for i := range items {
 			it := &items[i]
-			d, id := it.vec().distance2(v), int(it.id)
-			if !worst.loses(d, id) {
+			d := it.vec().distance2(v)
+			if d >= worst.distance2 {
 				continue
 			}
 			k := len(found) - 1
-			for ; k > 0 && found[k-1].loses(d, id); k-- {
+			for ; k > 0 && d < found[k-1].distance2; k-- {
 				found[k] = found[k-1]
 			}
-			found[k] = Neighbour{id, it.vec(), d}
+			found[k] = Neighbour{int(it.id), it.vec(), d}
 		}
 		return
 	}
@@ -233,10 +229,10 @@ func (t *Tree) neighbours(node int, items []item, v Vec, found []Neighbour) {
 	if toFar < toNear {
 		near, far, nearItems, farItems, toNear, toFar = far, near, farItems, nearItems, toFar, toNear
 	}
-	if toNear <= worst.distance2 {
+	if toNear < worst.distance2 {
 		t.neighbours(near, nearItems, v, found)
 	}
-	if toFar <= worst.distance2 {
+	if toFar < worst.distance2 {
 		t.neighbours(far, farItems, v, found)
 	}
 }

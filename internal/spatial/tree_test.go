@@ -38,13 +38,13 @@ func TestTreeMatchesAFullSearch(t *testing.T) {
 		for range 10 {
 			v := randomPoint(r)
 			slices.SortFunc(known, func(a, b int) int {
-				return cmp.Or(cmp.Compare(balls[a].Centre.distance2(v), balls[b].Centre.distance2(v)), a-b)
+				return cmp.Compare(balls[a].Centre.distance2(v), balls[b].Centre.distance2(v))
 			})
 			var found [5]Neighbour
 			tree.Neighbours(found[:], v, math.Inf(1))
 			for k, got := range found {
-				if want := append(known, -1, -1, -1, -1, -1)[k]; got.ID != want {
-					t.Fatalf("of %d, neighbour %d is %d, want %d", n, k, got.ID, want)
+				if (got.ID >= 0) != (k < len(known)) || got.ID >= 0 && balls[got.ID].Centre != balls[known[k]].Centre {
+					t.Fatalf("of %d, neighbour %d is not %d", n, k, got.ID)
 				}
 			}
 			if n > 0 && tree.Nearest(v, 0.99*found[0].Distance()).ID != -1 {

@@ -1,0 +1,53 @@
+package obsop
+
+import (
+	"context"
+	"math"
+
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/parallel"
+	"github.com/gridverify/gridverify/internal/spatial"
+	"github.com/gridverify/gridverify/internal/sphere"
+)
+
+// chordNoise is positionNoise on the unit sphere.
+const chordNoise = positionNoise * sphere.Degree
+
+// chordNoiseWithin limits chordNoise to a share of the spacing, if that is known.
+func chordNoiseWithin(spacing float64) float64 {
+	if spacing == 0 {
+		return chordNoise
+	}
+	return min(chordNoise, maxNoiseShare*spacing)
+}
+
+// positionOf returns a point of a grid; it is unknown if that is no place on earth.
+func positionOf(g *grid.Grid, i int) spatial.Vec {
+	lat, lon := g.Point(i)
+	if math.Abs(lat) > 90+positionNoise {
+		lat = math.NaN()
+	}
+	return spatial.At(lat, lon)
+}
+
+var unindexedBall = spatial.Ball{Centre: spatial.Vec{X: math.NaN()}}
+
+// newPointTree indexes the points of g: all of them if keep is nil.
+func newPointTree(ctx context.Context, g *grid.Grid, keep []bool) (*spatial.Tree, error) {
+	return spatial.NewTree(ctx, g.Len(), func(i int) spatial.Ball {
+		if keep != nil && !keep[i] {
+			return unindexedBall
+		}
+		return spatial.Ball{Centre: positionOf(g, i)}
+	})
+}
+
+// forEachPoint calls visit for 0 to n-1, a block to a worker.
+func forEachPoint(ctx context.Context, n int, visit func(i int)) error {
+	return parallel.For(ctx, (n+blockTargets-1)/blockTargets, func(block int) error {
+		for i := block * blockTargets; i < min((block+1)*blockTargets, n); i++ {
+			visit(i)
+		}
+		return nil
+	})
+}
