@@ -31,9 +31,7 @@ func ncgen(t testing.TB, name, cdl string) string {
 
 func cdo(t *testing.T, args ...string) string {
 	t.Helper()
-	command := exec.Command("cdo", append([]string{"-s"}, args...)...)
-	command.Env = append(os.Environ(), "PLANET_RADIUS=6371000") // rather than each mapping's own
-	output, err := command.CombinedOutput()
+	output, err := exec.Command("cdo", append([]string{"-s"}, args...)...).CombinedOutput()
 	if err != nil {
 		t.Fatalf("cdo %v: %v\n%s", args, err, output)
 	}

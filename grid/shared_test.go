@@ -106,6 +106,10 @@ func TestPublishedGrids(t *testing.T) {
 			}
 			reference := filepath.Join(t.TempDir(), "area.nc")
 			cdo(t, "gridarea", path, reference)
+			if v.Grid.mapping != nil { // CDO takes the mapping's own radius
+				radius, _ := v.Grid.mapping.number("earth_radius")
+				areas = scaled(areas, math.Pow(radius/6371000, 2))
+			}
 			for i, want := range field(openVariable(t, reference, "cell_area", Options{}), 0, 0, 0) {
 				if math.Abs(areas[i]/float64(want)-1) > c.tolerance {
 					t.Fatalf("cell %d has %v m², CDO says %v", i, areas[i], want)

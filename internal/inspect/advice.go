@@ -22,22 +22,22 @@ func advise(f *grid.File, v *grid.Variable, o grid.Options) []advice {
 	add := func(format string, args ...any) { all = append(all, advice{v.Name, fmt.Sprintf(format, args...)}) }
 	first := v.Steps[0]
 	if first.Valid != 0 && first.Init == 0 {
-		add("as a forecast, it is scored by valid time unless it has a start: --init-from %s", startChoices(f, v, o))
+		add("to score it as a forecast by lead, give its start: --init-from %s", startChoices(f, v, o))
 	}
 	if v.Units == "" {
-		add("it has no units: --forecast-units or --truth-units gives them")
+		add("no units; --forecast-units or --truth-units gives them")
 	}
 	if isAmount(v) && first.Valid != 0 {
-		add("an amount: to compare totals over a period, give --accumulate 24h, and --forecast-accumulation or " +
-			"--truth-accumulation (total, step or reset:6h)")
+		add("an amount; totals over a period need --accumulate 24h (or another length), with " +
+			"--forecast-accumulation or --truth-accumulation total, step or reset:6h")
 	}
 	if period := meanPeriod(v); period != "" {
-		add("means over a %s: --match %[1]s pairs them whatever their stamps", period)
+		add("each field stands for a %s; --match %[1]s pairs such fields whatever their stamps", period)
 	}
 	// Areas cost as much as a field, so ask only the kinds that may lack them.
 	if kind := v.Grid.Kind(); kind == grid.Series || kind == grid.Mesh {
 		if _, err := v.Grid.Weights("auto"); err != nil {
-			add("its cells have no known area: --weights none")
+			add("no cell areas; it needs --weights none")
 		}
 	}
 	return all

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/gridverify/gridverify/grid"
 )
@@ -74,9 +75,13 @@ const maxChoices = 12
 func describe(f *grid.File, name string, o grid.Options) *group {
 	o.Select, o.Axes = copied(o.Select), copied(o.Axes)
 	var needs []row
+	var examples []string
 	for {
 		v, err := f.Variable(name, o)
 		if err == nil {
+			if examples != nil {
+				needs = append(needs, row{"needs", "(described here supposing " + strings.Join(examples, " ") + ")"})
+			}
 			return &group{[]row{title(f, name, v.Units, v.Statistic)}, slices.Concat(axes(v), needs), advise(f, v, o)}
 		}
 		_, reason, _ := strings.Cut(err.Error(), ": "+name+": ")
@@ -85,7 +90,9 @@ func describe(f *grid.File, name string, o grid.Options) *group {
 			return &group{variables: []row{title(f, name, f.Attribute(name, "units"), "")}, axes: append(needs, row{"problem", reason})}
 		}
 		needs = append(needs, row{"needs", reason})
-		switch flag, key, value := c.Example(); flag {
+		flag, key, value := c.Example()
+		examples = append(examples, flag, strings.TrimPrefix(key+"="+value, "="))
+		switch flag {
 		case "--select":
 			o.Select[key] = value
 		case "--axis":
@@ -129,8 +136,28 @@ func writeRows(w *strings.Builder, rows []row) {
 		if i > 0 && r.label == rows[i-1].label {
 			r.label = ""
 		}
-		fmt.Fprintf(w, "  %-10s %s\n", r.label, printable(r.text))
+		for _, line := range wrapped(printable(r.text)) {
+			fmt.Fprintf(w, "  %-10s %s\n", r.label, line)
+			r.label = ""
+		}
 	}
+}
+
+// wrapped breaks a text at spaces, so that a labelled line fits a terminal of 110 columns.
+func wrapped(text string) []string {
+	const width = 96
+	lines := []string{""}
+	for _, word := range strings.Fields(text) {
+		switch last := &lines[len(lines)-1]; {
+		case *last == "":
+			*last = word
+		case utf8.RuneCountInString(*last+word) < width:
+			*last += " " + word
+		default:
+			lines = append(lines, word)
+		}
+	}
+	return lines
 }
 
 // printable keeps a file's text from driving the terminal.
