@@ -1,0 +1,87 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/urfave/cli/v2"
+	"golang.org/x/term"
+
+	"github.com/gridverify/gridverify/internal/output"
+	"github.com/gridverify/gridverify/pipeline"
+)
+
+// A console writes notes to standard error, and a progress bar if that is a terminal.
+type console struct {
+	w        io.Writer
+	terminal bool
+
+	mu    sync.Mutex
+	bar   *progressbar.ProgressBar
+	notes []string
+}
+
+func newConsole(c *cli.Context, o options) *console {
+	if o.on("quiet") {
+		return &console{w: io.Discard}
+	}
+	f, isFile := c.App.ErrWriter.(*os.File)
+	return &console{w: c.App.ErrWriter, terminal: isFile && term.IsTerminal(int(f.Fd()))}
+}
+
+func (c *console) control(o options) pipeline.Control {
+	control := pipeline.Control{Workers: parsed(o, "workers", wholeNumber(1, 1<<16)), KeepGoing: o.on("keep-going"), Note: c.note}
+	// Without task binding, a Slurm job sees all of its node's CPUs.
+	for _, granted := range []string{"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"} {
+		if n, err := strconv.Atoi(os.Getenv(granted)); err == nil && n > 0 && control.Workers == 0 {
+			control.Workers = min(n, runtime.GOMAXPROCS(0))
+		}
+	}
+	if c.terminal {
+		control.Progress = c.progress
+	}
+	return control
+}
+
+func (c *console) note(text string) {
+	c.mu.Lock()
+	repeated := slices.Contains(c.notes, text)
+	if !repeated {
+		c.notes = append(c.notes, text)
+	}
+	c.mu.Unlock()
+	if !repeated {
+		c.say("note: %s", text)
+	}
+}
+
+func (c *console) say(format string, args ...any) {
+	c.clear()
+	_, _ = fmt.Fprintln(c.w, output.Printable(fmt.Sprintf(format, args...)))
+}
+
+func (c *console) progress(done, total int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.bar == nil {
+		c.bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(c.w), progressbar.OptionShowCount(),
+			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+	}
+	_ = c.bar.Set(min(done, total))
+}
+
+// clear takes the progress bar off the screen, until there is more progress.
+func (c *console) clear() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.bar != nil {
+		_ = c.bar.Clear()
+	}
+}

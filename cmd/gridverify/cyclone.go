@@ -1,0 +1,71 @@
+package main
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/cyclone"
+	"github.com/gridverify/gridverify/internal/output"
+	"github.com/gridverify/gridverify/pipeline"
+)
+
+func cycloneCommand() *cli.Command {
+	c := &cli.Command{
+		Name: "cyclone", Usage: "score tropical cyclones' tracks and intensities, from ATCF decks or CSV",
+		Description: `  gridverify cyclone --forecast 'aal*.dat' --truth 'bal*.dat' --models OFCL,AVNO --gamma 10
+  gridverify cyclone --forecast old=old.csv --forecast new=new.csv --truth best.csv --wind-units knots`,
+		Flags:  flags(tableFlags + "forecast truth models leads lead-unit gamma wind-units format quiet"),
+		Action: scoreCyclones,
+	}
+	for _, f := range c.Flags {
+		if f, ok := f.(*cli.GenericFlag); ok {
+			f.Usage = cmp.Or(map[string]string{
+				"forecast": "a-decks or CSV tracks, as `[NAME=]GLOB`", "truth": "b-decks or CSV best tracks, as a `GLOB`",
+				"column": "say which column is which, as `ROLE=NAME`",
+			}[f.Name], f.Usage)
+		}
+	}
+	return c
+}
+
+func scoreCyclones(c *cli.Context) error {
+	o := optionsOf(c)
+	o.require("forecast", "truth")
+	r := cyclone.Request{Models: o.list("models"), Leads: o.filter().Leads, Gamma: parsed(o, "gamma", number), WindUnits: o.text("wind-units"), Table: o.table()}
+	format, console := o.choice("format", output.Formats...), newConsole(c, o)
+	var err error
+	r.Truth, err = pipeline.Files(o.values["truth"]...)
+	if err := cmp.Or(o.err(), err); err != nil {
+		return err
+	}
+	for _, value := range o.values["forecast"] {
+		_, pattern := cutName(value)
+		paths, err := pipeline.Files(pattern)
+		if err != nil {
+			return err
+		}
+		for _, path := range paths {
+			r.Forecasts = append(r.Forecasts, value[:len(value)-len(pattern)]+path)
+		}
+	}
+	result, err := cyclone.Verify(r)
+	if err != nil {
+		return err
+	}
+	for _, note := range result.Notes {
+		console.note(note)
+	}
+	console.say("%s", describeTally(pipeline.Tally{Variable: "cyclone", Paired: result.Paired, Unpaired: result.Unpaired}, pipeline.Job{}))
+	scores, nan := output.Scores{By: []string{"lead"}}, math.NaN()
+	for _, row := range result.Rows {
+		scores.Rows = append(scores.Rows, pipeline.Row{
+			Model: row.Model, Variable: "cyclone", Region: "all", Metric: row.Metric, Units: row.Units,
+			Group: pipeline.Group{Lead: grid.Lead{Value: int64(math.Round(row.LeadHours * 3600))}, HasLead: true},
+			Value: row.Value, Lower: nan, Upper: nan, P: nan, Q: nan, Cases: int64(row.Cases), Pairs: int64(row.Cases),
+		})
+	}
+	return scores.Write(c.App.Writer, format)
+}

@@ -1,0 +1,39 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/gridverify/gridverify/internal/demo"
+)
+
+func demoCommand() *cli.Command {
+	return &cli.Command{
+		Name: "demo", Usage: "write a small synthetic data set, and verify it", ArgsUsage: "DIR",
+		Description: `  gridverify demo demo`,
+		Action:      runDemo,
+	}
+}
+
+func runDemo(c *cli.Context) error {
+	if c.NArg() != 1 {
+		return usage("name one folder for the demo, as in: gridverify demo demo")
+	}
+	in := func(name string) string { return filepath.Join(c.Args().First(), name) }
+	if err := demo.Write(c.Context, in(".")); err != nil {
+		return err
+	}
+	_, _ = fmt.Fprintf(c.App.Writer, "Wrote synthetic forecasts and analyses to %s. They are no real weather.\n", in("."))
+	for _, args := range [][]string{
+		{"score", "--config", in(demo.ConfigName), "--store", in("scores.db"), "--leads", "1d-6d/1d"},
+		{"summary", "--store", in("scores.db"), "--var", "t2m", "--models", "candidate", "--baseline", "operational", "--region", "nhem", "--metrics", "rmse,rmse_diff", "--ci", "95"},
+	} {
+		_, _ = fmt.Fprintf(c.App.Writer, "\n$ %s\n", shellLine(args))
+		if err := execute(c.Context, args, c.App.Writer, c.App.ErrWriter); err != nil {
+			return err
+		}
+	}
+	return nil
+}

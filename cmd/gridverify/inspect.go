@@ -1,0 +1,64 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/inspect"
+	"github.com/gridverify/gridverify/obsop"
+	"github.com/gridverify/gridverify/pipeline"
+)
+
+func inspectCommand() *cli.Command {
+	return &cli.Command{
+		Name: "inspect", Usage: "show how files are understood, and which flags they will need", ArgsUsage: "FILE...",
+		Description: `  gridverify inspect forecast.nc synop.csv
+  gridverify inspect --init-from units 'wrf/*.nc'`,
+		Flags:  flags(tableFlags + "select init-from axis lead-unit"),
+		Action: inspectFiles,
+	}
+}
+
+func inspectFiles(c *cli.Context) error {
+	o := optionsOf(c)
+	gridded := grid.Options{Select: o.pairs("select"), Axes: o.pairs("axis"), LeadUnit: o.text("lead-unit"), InitFrom: o.text("init-from")}
+	table := o.table()
+	if c.NArg() == 0 {
+		return usage("name the files to inspect")
+	}
+	paths, err := pipeline.Files(c.Args().Slice()...)
+	if err = cmp.Or(o.err(), err); err != nil {
+		return err
+	}
+	var failures []error
+	for i, path := range paths {
+		if i > 0 {
+			_, _ = fmt.Fprintln(c.App.Writer)
+		}
+		if err := cmp.Or(c.Err(), inspectFile(c.App.Writer, path, gridded, table)); err != nil {
+			if failures = append(failures, err); len(paths) == 1 || c.Err() != nil {
+				return err
+			}
+			_, _ = fmt.Fprintln(c.App.Writer, err)
+		}
+	}
+	if failures != nil {
+		return fmt.Errorf("%d of %d files could not be read, first %w", len(failures), len(paths), failures[0])
+	}
+	return nil
+}
+
+func inspectFile(w io.Writer, path string, gridded grid.Options, table obsop.TableOptions) error {
+	if !obsop.IsStationFile(path) {
+		return inspect.File(w, path, gridded)
+	}
+	text, err := obsop.DescribeTable(path, table)
+	if err == nil {
+		_, err = io.WriteString(w, text)
+	}
+	return err
+}

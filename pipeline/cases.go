@@ -1,0 +1,74 @@
+package pipeline
+
+import (
+	"context"
+	"slices"
+
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/metrics"
+	"github.com/gridverify/gridverify/pipeline/internal/store"
+)
+
+// A Case is one variable and level at one start and lead.
+type Case struct {
+	Variable    string
+	Level       float64
+	Init, Valid grid.Time // 0 if unknown
+	Lead        grid.Lead
+}
+
+func caseOf(v *view, c store.Case) Case { return Case{v.Variable, c.Level, c.Init, c.Valid, c.Lead} }
+
+// EachSums visits the sums of every case, model and region that a query picks, by
+// variable and then valid time. visit must not use r.
+func (r *Results) EachSums(ctx context.Context, q Query, visit func(c Case, model, region string, s metrics.Sums) error) error {
+	return r.eachView(q, func(v *view) error {
+		holds := newCoverage(nil, v.Models, v.Regions, false)
+		return v.each(ctx, store.WithSums, func(c store.Case) error {
+			for _, index := range holds.of(c.Shape) {
+				b := c.Blocks[index]
+				if err := visit(caseOf(v, c), b.Model, b.Region, b.Sums(0)); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+	})
+}
+
+// A Sketch is a case's pairs at up to about 8,000 of its points, evenly thinned,
+// whatever the regions. It is for pictures: scores never come from it. Missing
+// values are NaN; an ensemble gives its mean, and a wind its speed.
+type Sketch struct {
+	Case
+	Columns   int // points in a row, which run south to north; 0 if there are no rows
+	Lat, Lon  []float32
+	Truth     []float32
+	Forecasts map[string][]float32 // by model
+}
+
+// EachSketch visits the sketches of the cases that a query picks. Only as many cases
+// have one as [Job.SketchBytes] had room for. visit must not use r.
+func (r *Results) EachSketch(ctx context.Context, q Query, visit func(Sketch) error) error {
+	return r.eachView(q, func(v *view) error {
+		return v.each(ctx, store.WithSketch, func(c store.Case) error {
+			k := Sketch{caseOf(v, c), c.Sketch.Width, c.Sketch.Lat, c.Sketch.Lon, c.Sketch.Truth, map[string][]float32{}}
+			for _, model := range v.Models {
+				if i := slices.Index(v.comparison.Models, model); i < len(c.Sketch.Forecasts) {
+					k.Forecasts[model] = c.Sketch.Forecasts[i]
+				}
+			}
+			return visit(k)
+		})
+	})
+}
+
+func (r *Results) eachView(q Query, visit func(*view) error) error {
+	views, err := r.views(q)
+	for _, v := range views {
+		if err == nil {
+			err = visit(v)
+		}
+	}
+	return err
+}

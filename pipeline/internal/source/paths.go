@@ -1,0 +1,95 @@
+package source
+
+import (
+	"fmt"
+	"os"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+
+	"github.com/gridverify/gridverify/grid"
+)
+
+// A Match is a file that a pattern names.
+type Match struct {
+	Path string
+	Init grid.Time // from an {init:…} template that gives a whole date, else 0
+}
+
+var template = regexp.MustCompile(`\{(init|valid):([^{}]*)\}|%[YmdH]`)
+
+// Expand returns the files that the patterns name, sorted. A pattern is a path, a
+// glob (** crosses folders), or either with date templates: {init:%Y%m%d%H},
+// {valid:%Y/%m}, or bare %Y %m %d %H. Templates match any date.
+func Expand(patterns []string) ([]Match, error) {
+	var matches []Match
+	for _, pattern := range patterns {
+		if _, err := os.Lstat(pattern); err == nil || !strings.ContainsAny(pattern, "*?[{%") {
+			if err == nil {
+				matches = append(matches, Match{Path: pattern})
+			}
+			continue
+		}
+		paths, err := doublestar.FilepathGlob(globOf(pattern), doublestar.WithFilesOnly())
+		if err != nil {
+			return nil, fmt.Errorf("the pattern %s: %w", pattern, err)
+		}
+		start := startReader(pattern)
+		for _, path := range paths {
+			matches = append(matches, Match{path, start(path)})
+		}
+	}
+	slices.SortFunc(matches, func(a, b Match) int { return strings.Compare(a.Path, b.Path) })
+	return slices.CompactFunc(matches, func(a, b Match) bool { return a.Path == b.Path }), nil
+}
+
+func globOf(pattern string) string {
+	const digit = "[0-9]"
+	digits := strings.NewReplacer("%Y", strings.Repeat(digit, 4), "%m", digit+digit, "%d", digit+digit, "%H", digit+digit)
+	return template.ReplaceAllStringFunc(pattern, func(t string) string {
+		if m := template.FindStringSubmatch(t); m[1] != "" {
+			t = m[2]
+		}
+		return digits.Replace(t)
+	})
+}
+
+var (
+	initTemplate = regexp.MustCompile(`\{init:([^{}]*)\}`)
+	wildcard     = regexp.MustCompile(`\*+/?|\?|\[[^\]]*\]|\{[^{}]*\}|%[YmdH]`)
+)
+
+// startReader returns a function that reads the start from a path, as the
+// pattern's {init:…} templates spell it.
+func startReader(pattern string) func(path string) grid.Time {
+	groups := strings.NewReplacer("%Y", `(?P<Y>\d{4})`, "%m", `(?P<m>\d\d)`, "%d", `(?P<d>\d\d)`, "%H", `(?P<H>\d\d)`)
+	formats, expression := initTemplate.FindAllStringSubmatch(pattern, -1), ""
+	for i, between := range initTemplate.Split(strings.TrimPrefix(pattern, "./"), -1) {
+		literals := wildcard.Split(between, -1)
+		for j := range literals {
+			literals[j] = regexp.QuoteMeta(literals[j])
+		}
+		expression += strings.Join(literals, ".*?")
+		if i < len(formats) {
+			expression += groups.Replace(regexp.QuoteMeta(formats[i][1]))
+		}
+	}
+	re, err := regexp.Compile(expression + "$")
+	return func(path string) grid.Time {
+		if err != nil || formats == nil {
+			return 0
+		}
+		parts := map[string]int{}
+		for i, text := range re.FindStringSubmatch(path) {
+			parts[re.SubexpNames()[i]], _ = strconv.Atoi(text)
+		}
+		t, err := grid.ParseTime(fmt.Sprintf("%04d-%02d-%02dT%02d", parts["Y"], parts["m"], parts["d"], parts["H"]))
+		if err != nil {
+			return 0
+		}
+		return t
+	}
+}

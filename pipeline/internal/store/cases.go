@@ -1,0 +1,154 @@
+package store
+
+import (
+	"cmp"
+	"database/sql"
+	"slices"
+
+	"github.com/gridverify/gridverify/grid"
+)
+
+// A Key tells a comparison's cases apart.
+type Key struct {
+	Valid   grid.Time
+	Level   float64
+	Init    grid.Time
+	Lead    grid.Lead
+	HasLead bool
+}
+
+// A Case is the sums of one variable and level at one start and lead.
+type Case struct {
+	Key
+	Within grid.Time // inside the verified period, which Valid may end
+	Inputs string    // identifies the files that it was read from
+	Scored int64     // when, in nanoseconds since 1970
+	Shape  *Shape    // set on reading
+	Blocks []Block
+	Sketch *Sketch
+}
+
+// Detail says how much of each case to read.
+type Detail int
+
+// Each Detail includes the keys, the inputs and the shape.
+const (
+	Heads Detail = iota
+	WithSums
+	WithSketch // skips the cases that have none
+	Whole
+)
+
+var leadUnits = []string{grid.Seconds: "seconds", grid.Months: "months", grid.Years: "years"}
+
+func (k Key) columns(c Comparison) []any {
+	unit := ""
+	if k.HasLead {
+		unit = leadUnits[k.Lead.Unit]
+	}
+	return []any{c.ID, timeText(k.Valid), k.Level, timeText(k.Init), k.Lead.Value, unit}
+}
+
+func timeText(t grid.Time) string {
+	if t == 0 {
+		return ""
+	}
+	return t.String()
+}
+
+const byKey = "c.comparison = ? AND c.valid = ? AND c.level = ? AND c.init = ? AND c.lead = ? AND c.lead_unit = ?"
+
+// Put stores a case. If one with its key is there, the later scored of the two
+// stands, and keeps the other's further sums if both had the same inputs.
+func (s *Store) Put(in Comparison, c Case) error {
+	return s.write(func() error {
+		key := c.columns(in)
+		err := s.cases(byKey, key, WithSums, func(old Case) error {
+			superseded := c.Shape != nil && old.Scored > c.Scored // only a case from another store can be
+			if superseded {
+				old, c = c, old
+			}
+			if old.Inputs == c.Inputs {
+				c.Blocks = keepOthers(c.Blocks, old.Blocks)
+			} else if !superseded {
+				return s.exec("DELETE FROM sketches WHERE id IN (SELECT id FROM cases c WHERE "+byKey+")", key...)
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		shape, err := s.shapeOf(c.Blocks)
+		if err != nil {
+			return err
+		}
+		stations, terms := encodeBlocks(c.Blocks)
+		var id int64
+		err = s.scan(`INSERT INTO cases VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11, ?12)
+			ON CONFLICT DO UPDATE SET within = ?7, inputs = ?8, scored = ?9, shape = ?10, stations = ?11, terms = ?12 RETURNING id`,
+			append(key, timeText(c.Within), c.Inputs, c.Scored, shape.id, stations, terms), &id)
+		if err != nil || c.Sketch == nil {
+			return err
+		}
+		return s.putSketch(id, in, c)
+	})
+}
+
+// Cases visits a comparison's cases with valid times from first to last (0 leaves
+// an end open). Their order is fixed, whatever order they were stored in, so
+// adding them up always gives the same bits. visit must not use the store.
+func (s *Store) Cases(in Comparison, first, last grid.Time, d Detail, visit func(Case) error) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.cases("c.comparison = ? AND c.valid BETWEEN ? AND ?", []any{in.ID, timeText(first), cmp.Or(timeText(last), "~")}, d, visit)
+}
+
+func (s *Store) cases(where string, args []any, d Detail, visit func(Case) error) error {
+	var (
+		c                         Case
+		valid, init, within, unit string
+		shape                     int64
+		stations, terms           sql.RawBytes
+		sketch                    storedSketch
+	)
+	columns, tables := "c.valid, level, init, lead, lead_unit, within, inputs, scored, shape", "cases c"
+	dest := []any{&valid, &c.Level, &init, &c.Lead.Value, &unit, &within, &c.Inputs, &c.Scored, &shape}
+	if d == WithSums || d == Whole {
+		columns, dest = columns+", stations, terms", append(dest, &stations, &terms)
+	}
+	if d == WithSketch || d == Whole {
+		columns, dest = columns+", coalesce(width, 0), positions, fields", append(dest, &sketch.width, &sketch.positions, &sketch.fields)
+		tables += " LEFT JOIN sketches k ON k.id = c.id LEFT JOIN places ON digest = places"
+	}
+	query := "SELECT " + columns + " FROM " + tables + " WHERE " + where + " ORDER BY c.valid, level, init, lead, lead_unit"
+	return s.each(query, args, dest, func() (err error) {
+		for t, text := range map[*grid.Time]string{&c.Valid: valid, &c.Init: init, &c.Within: within} {
+			if *t = 0; text != "" {
+				if *t, err = grid.ParseTime(text); err != nil {
+					return s.explain(err)
+				}
+			}
+		}
+		c.HasLead, c.Lead.Unit = unit != "", grid.LeadUnit(max(0, slices.Index(leadUnits, unit)))
+		if c.Shape, err = s.shapeByID(shape); err != nil {
+			return err
+		}
+		if d == WithSums || d == Whole {
+			if c.Blocks, err = c.Shape.decodeBlocks(stations, terms); err != nil {
+				return s.explain(err)
+			}
+		}
+		if c.Sketch = sketch.decode(); c.Sketch == nil && d == WithSketch {
+			return nil
+		}
+		return visit(c)
+	})
+}
+
+// Count returns the number of a comparison's cases.
+func (s *Store) Count(in Comparison) (n int, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	err = s.scan("SELECT count(*) FROM cases WHERE comparison = ?", []any{in.ID}, &n)
+	return n, err
+}

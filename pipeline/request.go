@@ -1,0 +1,173 @@
+package pipeline
+
+import (
+	"slices"
+	"time"
+
+	"github.com/gridverify/gridverify/climatology"
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/metrics"
+	"github.com/gridverify/gridverify/obsop"
+	"github.com/gridverify/gridverify/pipeline/internal/store"
+)
+
+// A Job is one run of the verification.
+type Job struct {
+	Requests []Request
+	Control
+
+	Store         string        // --store
+	Wait          time.Duration // --wait: how long to wait for another writer of the store
+	Shard, Shards int           // --shard K/N; zero for the whole
+	DryRun        bool          // plan, but read no field and write nothing
+	Diagnostics   bool          // also keep the sums of every diagram that a report can draw
+	SketchBytes   int64         // room, for each variable, for the thinned fields that a report draws
+	Command       string        // kept with the results, to say how they were made
+}
+
+// Control holds what all operations share. The zero value is quiet and uses every CPU.
+type Control struct {
+	Workers   int
+	KeepGoing bool     // skip unreadable files
+	Outputs   []string // files that the caller will write: refused if they are inputs
+	Inputs    []string // files that the caller has read: refused as outputs
+	Note      func(string)
+	Progress  func(done, total int)
+}
+
+// A Request is one variable to verify.
+type Request struct {
+	Name      string // in the results; the first forecast's variable by default
+	Forecasts []Input
+	Truth     Input
+	Format    Format
+	Reading
+	Filter
+	Scores
+
+	References []string      // --reference: [Persistence], [Climatology]
+	Match      string        // --match: exact, day, month, year or a tolerance; "" infers it
+	Weights    string        // --weights; "" is auto
+	Regions    []grid.Region // none is the region "all"
+	ByStation  bool          // keep each station's sums
+	QCSigma    float64       // --qc-sigma
+	Hindcast   *Hindcast
+	Maps       string // --maps
+}
+
+// The reference forecasts, and the climatology that is built from the truth.
+const (
+	Persistence  = "persistence"
+	Climatology  = "climatology"
+	LeaveYearOut = "leave-year-out"
+)
+
+// A Format says what the truth's files are.
+type Format int
+
+// With Pairs, the forecasts' files are tables too.
+const (
+	Gridded Format = iota
+	Stations
+	Pairs
+)
+
+// An Input is one variable of one model, or of the truth.
+type Input struct {
+	Name  string   // the model's
+	Paths []string // files, globs, or date templates such as fc/{init:%Y%m%d%H}.nc
+
+	Var         string
+	SigmaVar    string     // a Gaussian forecast's standard deviation
+	Probability bool       // Var is the probability of the threshold
+	Wind        [2]string  // u and v, in place of Var
+	Polar       bool       // Wind is speed, and the direction that it blows from in degrees
+	WindFrame   grid.Frame // overrides the files'
+
+	Units        string // overrides the files'
+	Accumulation string // see [obsop.ParseAccumulation]
+	InitFrom     string
+	MemberFiles  bool // each file of a start is a member
+	Select       map[string]string
+	Orography    string // FILE:VAR, to correct temperature to station height
+	LandMask     string // FILE:VAR, to keep stations on land points
+}
+
+// Reading says how stored fields become the quantity that is wanted.
+type Reading struct {
+	Levels            []float64 // in Pa; none is all that the inputs share
+	InterpolateLevels bool
+	Axes              map[string]string // --axis
+	LeadUnit          string
+	Table             obsop.TableOptions
+	Repeated          string // --repeated: first or last; "" refuses reports that differ
+
+	Units      string        // of the results and thresholds; the truth's by default
+	Accumulate time.Duration // the window of amounts
+	Aggregate  []string      // daily-mean, daily-min, daily-max, monthly-…, applied in turn
+	Grid       string        // truth (the default), forecast, a step in degrees, or a file
+	Method     obsop.Method
+	LapseRate  float64 // K/km, with Input.Orography
+
+	Climatology string              // a file, or [LeaveYearOut]
+	Normals     climatology.Options // wherever a climatology is built
+}
+
+// A Filter limits the cases. Empty parts limit nothing.
+type Filter struct {
+	From, To   grid.Time // valid times, inclusive
+	Leads      []grid.Lead
+	InitHours  []int
+	InitMonths []int
+}
+
+// Scores says what to compute.
+type Scores struct {
+	Metrics []string // none gives the usual ones for the inputs
+	metrics.Options
+	Baseline string // for _skill and _diff; the first reference by default
+}
+
+// Hindcast asks for a cross-validated climatology and calibration.
+type Hindcast struct {
+	Calibrate    string // bias (the default), none, affine or emos
+	Past         bool   // --cv past
+	Buffer       int
+	RunningYears int // 0 is all
+	PoolDays     int
+	MinYears     int    // 0 is 5
+	Calibrated   string // a file for the calibrated forecasts
+	Coefficients string // a file for the fitted coefficients
+}
+
+// A UsageError is a request that no files could satisfy.
+type UsageError struct{ Reason string }
+
+func (e UsageError) Error() string { return e.Reason }
+
+func (in Input) isWind() bool { return in.Wind[0] != "" }
+
+// models names the forecasts and then the references.
+func (r *Request) models() []string {
+	var names []string
+	for _, f := range r.Forecasts {
+		names = append(names, f.Name)
+	}
+	return append(names, r.References...)
+}
+
+func (r *Request) refers(to string) bool { return slices.Contains(r.References, to) }
+
+func (f Filter) admitsLead(lead grid.Lead, known bool) bool {
+	return len(f.Leads) == 0 || known && slices.ContainsFunc(f.Leads, func(l grid.Lead) bool {
+		return l == lead || l.Value == 0 && lead.Value == 0
+	})
+}
+
+func (f Filter) admits(k store.Key) bool {
+	hour, _, _ := k.Init.Clock()
+	_, month, _ := k.Init.Date()
+	among := func(wanted []int, v int) bool { return len(wanted) == 0 || k.Init != 0 && slices.Contains(wanted, v) }
+	return k.Valid >= f.From && (f.To == 0 || k.Valid <= f.To) &&
+		f.admitsLead(k.Lead, k.HasLead) && among(f.InitHours, hour) && among(f.InitMonths, month)
+}

@@ -1,0 +1,177 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gridverify/gridverify/pipeline/internal/store"
+)
+
+// settings returns all that shapes the sums, by flag. Stores keep these texts, and
+// refuse a run that differs in one, so they must never be reworded. What is added
+// later (a model, a region, a climatology) brings keys of its own.
+func (p *plan) settings(ctx context.Context) (map[string]string, error) {
+	var failed error
+	// content stands for a file that may move, but must not change.
+	content := func(text, path string) string {
+		if path == "" || p.job.Store == "" {
+			return text
+		}
+		digest, err := p.library.Digest(ctx, path)
+		failed = cmp.Or(failed, err)
+		return strings.Replace(text, path, digest, 1)
+	}
+	s := map[string]string{
+		"the kind of truth": []string{Gridded: "--truth", Stations: "--stations", Pairs: "--pairs"}[p.Format],
+		"--units":           p.units, "--weights": p.Weights, "--method": p.Method.String(), "--match": p.matching.String(),
+		"--accumulate": p.Accumulate.String(), "--aggregate": strings.Join(p.Aggregate, ","),
+		"--interpolate-levels": strconv.FormatBool(p.InterpolateLevels), "--repeated": p.Repeated,
+		"--ensemble": map[bool]string{false: "mean", true: "median"}[p.Median], "--qc-sigma": fmt.Sprint(p.QCSigma),
+		"--axis": pairsText(p.Axes), "--lead-unit": p.LeadUnit, "--grid": cmp.Or(p.Grid, "truth"),
+		"--date-order": p.Table.DateOrder, "--decimal": p.Table.Decimal, "--column": pairsText(p.Table.Columns), "--missing": strings.Join(p.Table.Missing, ","),
+		"the command": "score",
+	}
+	if _, err := strconv.ParseFloat(p.Grid, 64); err != nil && s["--grid"] != "truth" && p.Grid != "forecast" {
+		s["--grid"] = content(p.Grid, p.Grid)
+	} else if err != nil && p.Format == Gridded {
+		s["the number of points of --grid"] = strconv.Itoa(p.sides()[map[bool]int{true: 1}[p.Grid == "forecast"]].main().Points)
+	}
+	if len(p.Windows) > 0 {
+		s["--fss-edge"] = p.Edge
+	}
+	years := fmt.Sprintf("%d-%d", p.Normals.FirstYear, p.Normals.LastYear)
+	if p.Climatology == LeaveYearOut {
+		s["--climatology"], s["--years"], s["--slots"] = LeaveYearOut, years, p.Normals.Slots
+		s["--leap-day"], s["--smooth"] = cmp.Or(p.Normals.LeapDay, "drop"), cmp.Or(p.Normals.Smooth, "none")
+	} else if p.Climatology != "" {
+		s["--climatology"] = content(p.Climatology, p.Climatology)
+	}
+	if h := p.Hindcast; h != nil {
+		s["the command"], s["--calibrate"], s["--years"] = "hindcast", h.Calibrate, years
+		s["--cv"] = map[bool]string{false: "year", true: "past"}[h.Past]
+		s["--buffer"], s["--running-years"] = strconv.Itoa(h.Buffer), strconv.Itoa(h.RunningYears)
+		s["--pool-days"], s["--min-years"] = strconv.Itoa(h.PoolDays), strconv.Itoa(h.MinYears)
+	}
+	for _, region := range p.Regions {
+		s["--region "+region.Name] = content(region.Definition, region.Path)
+	}
+	for _, in := range p.sides() {
+		of := " of " + cmp.Or(in.Name, "the truth")
+		var names []string
+		for _, x := range in.parts {
+			names = append(names, x.Variable)
+		}
+		s["--var"+of], s["the units"+of], s["the accumulation"+of] = strings.Join(names, ","), in.Units, in.Accumulation
+		s["--select"+of], s["--wind-frame"+of] = pairsText(in.Select), []string{"", "earth", "grid"}[in.WindFrame]
+		if in != p.truth {
+			s["--probability"+of], s["--members files"+of] = strconv.FormatBool(in.Probability), strconv.FormatBool(in.MemberFiles)
+			s["--orography"+of], s["--land-mask"+of] = content(in.Orography, pathOf(in.Orography)), content(in.LandMask, pathOf(in.LandMask))
+		}
+		if in.Orography != "" {
+			s["--lapse-rate"] = fmt.Sprint(p.LapseRate)
+		}
+	}
+	return s, failed
+}
+
+func pairsText(m map[string]string) string {
+	var pairs []string
+	for _, key := range slices.Sorted(maps.Keys(m)) {
+		pairs = append(pairs, key+"="+m[key])
+	}
+	return strings.Join(pairs, ",")
+}
+
+// compareWithStore refuses settings that the store's sums do not share, and leaves
+// due only the cases that it lacks, or has from other files or with other sums.
+func (p *plan) compareWithStore(ctx context.Context, db *store.Store) (err error) {
+	p.variable.Name = p.Name
+	if p.variable.Settings, err = p.settings(ctx); err != nil {
+		return err
+	}
+	if _, err := db.Reconcile(p.variable); err != nil {
+		return err
+	}
+	comparisons, err := db.Comparisons(p.Name)
+	if err != nil {
+		return err
+	}
+	kept := 0
+	models := slices.Sorted(slices.Values(p.models()))
+	if i := slices.IndexFunc(comparisons, func(c store.Comparison) bool { return slices.Equal(c.Models, models) }); i >= 0 {
+		if kept, err = p.keepStored(db, comparisons[i]); err != nil {
+			return err
+		}
+	}
+	if p.tally.Paired == 0 && kept == 0 && (p.job.Store == "" || p.tally.Unpaired[waiting] == 0) {
+		p.scorer = nil
+		return p.nothingPaired()
+	}
+	if len(p.Metrics) == 0 && len(p.cases) == 0 { // nothing to tell the usual scores from but the last run
+		if descriptions, err := describeStore(db); err == nil {
+			if i := slices.IndexFunc(descriptions, func(d Description) bool { return d.Variable == p.Name }); i >= 0 {
+				p.Metrics = descriptions[i].Metrics
+			}
+		}
+	}
+	return nil
+}
+
+// keepStored returns how many stored cases the request covers.
+func (p *plan) keepStored(db *store.Store, c store.Comparison) (kept int, err error) {
+	cases := make(map[store.Key]*planned, len(p.cases))
+	for _, c := range p.cases {
+		cases[c.Key] = c
+	}
+	holds := newCoverage(p.scorer, p.models(), p.regionNames(), p.ByStation)
+	rereads := len(p.outputs()) > 0
+	err = db.Cases(c, p.From, p.To, store.Heads, func(old store.Case) error {
+		if p.admits(old.Key) {
+			kept++
+		}
+		if c := cases[old.Key]; c != nil && c.inputs == old.Inputs && holds.of(old.Shape) != nil && !rereads {
+			c.due = false
+		}
+		return nil
+	})
+	if rereads && kept > 0 {
+		p.note("the store keeps no fields, so every case is read again for %s", strings.Join(p.outputs(), " and "))
+	}
+	return kept, err
+}
+
+func (p *plan) register(db *store.Store) (err error) {
+	if p.variable.Description, err = json.Marshal(p.describe()); err != nil {
+		return err
+	}
+	p.comparison, err = db.Register(p.variable, p.models())
+	return err
+}
+
+func (p *plan) describe() Description {
+	d := Description{
+		Variable: p.Name, Units: p.units, StandardName: p.truth.main().StandardName, Height: p.truth.main().Height,
+		Truth: strings.Join(p.Truth.Paths, " "), Format: p.Format, Models: p.models(), Regions: p.regionNames(), ByStation: p.ByStation,
+		Metrics: p.Metrics, Windows: p.Windows, Baseline: p.Baseline, ObsError: p.ObsError, Objective: p.Objective,
+		AccumulationSeconds: int64(p.Accumulate.Seconds()), Scheme: p.Hindcast.scheme(), Command: p.job.Command,
+		Unpaired: maps.Clone(p.tally.Unpaired), Settings: p.variable.Settings,
+	}
+	if len(p.forecasts) > 0 {
+		d.Height = cmp.Or(d.Height, p.forecasts[0].main().Height)
+		d.StandardName = cmp.Or(d.StandardName, p.forecasts[0].main().StandardName)
+	}
+	for _, t := range p.Thresholds {
+		d.Thresholds = append(d.Thresholds, t.String())
+	}
+	return d
+}
+
+func (p *plan) scope() scope {
+	return scope{Description: p.describe(), Filter: p.Filter, levels: p.Levels, exact: true}
+}

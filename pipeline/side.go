@@ -1,0 +1,238 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/obsop"
+	"github.com/gridverify/gridverify/pipeline/internal/source"
+)
+
+// A stage is where inputs meet: in one unit, on one grid.
+type stage struct {
+	*session
+	reading  *Reading
+	several  bool // the job has other variables
+	units    string
+	target   *grid.Grid
+	stations []obsop.Station // of the target, if it is a table's
+	vector   bool            // winds stay components, and do not become speeds
+	buffers  source.Buffers
+
+	conversions map[[2]string]grid.Conversion
+}
+
+// A side is one input of a comparison. It has one part, or two: u and v, or a
+// mean and its sigma.
+type side struct {
+	Input
+	parts     []*source.Index
+	assumed   string // the units of files that give none
+	rate      bool   // it is read per second, and multiplied by periods
+	amount    bool   // it is read as an amount, and divided by its periods
+	transfers map[*grid.Grid]*transfer
+}
+
+// A moment is a side's recipes for one time and level, a part each.
+type moment [2]*source.Recipe
+
+func (s *side) main() *source.Index { return s.parts[0] }
+
+func (s *side) label() string {
+	if s.Name == "" || s.Name == "forecast" {
+		return "the " + s.main().Role
+	}
+	return "the model " + s.Name
+}
+
+// index lists an input's files. like, if not nil, has the variables that stand in
+// for names that the input does not give.
+func (g *stage) index(ctx context.Context, in Input, spec source.Spec, like *side, span source.Span) (*side, error) {
+	spec.Patterns, spec.MemberFiles, spec.Repeated, spec.Table = in.Paths, in.MemberFiles, g.reading.Repeated, g.reading.Table
+	spec.Grid = grid.Options{Select: in.Select, Axes: g.reading.Axes, LeadUnit: g.reading.LeadUnit, InitFrom: in.InitFrom}
+	spec.Table.LeadUnit, spec.Table.Select = g.reading.LeadUnit, in.Select
+	names, exact := []string{in.Var}, in.Var != ""
+	switch {
+	case in.isWind():
+		names, exact = in.Wind[:], true
+	case in.SigmaVar != "":
+		names = append(names, in.SigmaVar)
+	case !exact && like != nil && like.isWind():
+		in.Wind, in.Polar, names = like.Wind, like.Polar, like.Wind[:]
+	case !exact && like != nil:
+		names[0] = like.Var
+	}
+	s := &side{Input: in, transfers: map[*grid.Grid]*transfer{}}
+	for k, name := range names {
+		spec.Wanted = obsop.Wanted{Name: name, Exact: exact}
+		if !exact && like != nil && !like.Probability {
+			spec.Wanted.StandardName = like.parts[k].StandardName
+		}
+		x, err := g.library.Index(ctx, spec, span)
+		if err != nil {
+			return nil, err
+		}
+		if x.Variable != name {
+			g.note("the %s's variable for %s is %s", spec.Role, cmp.Or(name, "this"), x.Variable)
+		}
+		for _, f := range x.Files {
+			for _, text := range f.Notes {
+				g.noteFile(f.Path, text)
+			}
+		}
+		s.parts = append(s.parts, x)
+	}
+	if s.isWind() && s.parts[0].Variable == s.parts[1].Variable {
+		return nil, fmt.Errorf("%s has only %s, not two wind components: name them with %s, or a speed with %s",
+			s.main().Files[0].Path, s.main().Variable, spec.Flag("wind"), spec.Flag("var"))
+	}
+	return s, nil
+}
+
+// A timeline is a side's moments at one level, in the order of [source.Series].
+type timeline struct {
+	side      *side
+	moments   []moment
+	calendar  grid.Calendar
+	statistic string
+}
+
+// timeline applies the vertical and temporal operators to a side's files.
+func (g *stage) timeline(s *side, level float64) (*timeline, error) {
+	t := &timeline{side: s}
+	for k, x := range s.parts {
+		series, err := g.series(s, x, level)
+		if err != nil {
+			return nil, err
+		}
+		if k == 0 {
+			t.calendar, t.statistic, t.moments = series.Calendar, series.Statistic, make([]moment, len(series.Recipes))
+			for i, r := range series.Recipes {
+				t.moments[i][0] = r
+			}
+			continue
+		}
+		partners := map[grid.Step]*source.Recipe{}
+		for _, r := range series.Recipes {
+			partners[r.Step] = r
+		}
+		for i, m := range t.moments {
+			t.moments[i][1] = cmp.Or(partners[m[0].Step], &source.Recipe{})
+		}
+	}
+	return t, nil
+}
+
+func (g *stage) series(s *side, x *source.Index, level float64) (source.Series, error) {
+	if !hasLevels(x) {
+		level = 0
+	}
+	series, err := x.Series(level)
+	if err != nil || s.Probability || s.SigmaVar != "" { // a distribution cannot be summed: it must be of the period asked for
+		return series, err
+	}
+	if g.reading.Accumulate > 0 {
+		scheme, _ := obsop.ParseAccumulation(s.Accumulation) // checked with the request
+		if series, err = series.Accumulate(scheme, int64(g.reading.Accumulate.Seconds()), s.rate); err != nil {
+			return series, fmt.Errorf("%w: give %s", err, x.Flag("accumulation"))
+		}
+	}
+	for _, name := range g.reading.Aggregate {
+		if series, err = series.Aggregate(name); err != nil {
+			return series, err
+		}
+	}
+	return series, nil
+}
+
+func (m moment) complete() bool {
+	return m[0].Complete() && (m[1] == nil || m[1].Complete() && m[1].Members() == m[0].Members())
+}
+
+// eachFile visits the files that a moment is read from.
+func (m moment) eachFile(visit func(*source.File)) {
+	for _, r := range m {
+		if r != nil {
+			for f := range r.Files() {
+				visit(f)
+			}
+		}
+	}
+}
+
+func hasLevels(x *source.Index) bool { return len(x.Levels) > 0 && slices.Max(x.Levels) > 0 }
+
+// LevelName writes a pressure in Pa as 500hPa, and 0 as "".
+func LevelName(pascals float64) string {
+	if pascals == 0 {
+		return ""
+	}
+	return strconv.FormatFloat(pascals/100, 'g', 10, 64) + "hPa"
+}
+
+func levelNames(levels []float64) string {
+	var names []string
+	for _, level := range levels {
+		names = append(names, cmp.Or(LevelName(level), "the surface"))
+	}
+	return strings.Join(names, ", ")
+}
+
+// levels returns the pressure levels to work on: those asked for, or else all that
+// the sides share. A level of 0 stands for none.
+func (g *stage) levels(sides []*side) ([]float64, error) {
+	var layered, flat []*source.Index
+	for _, s := range sides {
+		for _, x := range s.parts {
+			if hasLevels(x) {
+				layered = append(layered, x)
+			} else {
+				flat = append(flat, x)
+			}
+		}
+	}
+	reaches := func(x *source.Index, level float64) bool {
+		return slices.Contains(x.Levels, level) || g.reading.InterpolateLevels && obsop.LogPressure(x.Levels, level) != nil
+	}
+	levels := slices.Compact(slices.Sorted(slices.Values(g.reading.Levels)))
+	switch {
+	case layered == nil && len(levels) > 0 && !g.several:
+		return nil, fmt.Errorf("%s has %s on no pressure level: drop --level, or name the axis with --axis level=NAME", flat[0].Files[0].Path, flat[0].Variable)
+	case layered == nil:
+		return []float64{0}, nil
+	case len(levels) > 0:
+	case !slices.ContainsFunc(layered, func(x *source.Index) bool { return len(flat) == 0 || !reaches(x, 0) }):
+		return []float64{0}, nil
+	default:
+		levels = slices.DeleteFunc(slices.Clone(layered[0].Levels), func(level float64) bool {
+			return slices.ContainsFunc(layered, func(x *source.Index) bool { return !reaches(x, level) })
+		})
+		if len(levels) == 0 {
+			has := map[string]bool{}
+			for _, x := range layered {
+				has[x.Files[0].Path+" has "+levelNames(x.Levels)] = true
+			}
+			return nil, fmt.Errorf("no level in common (%s): give --level with --interpolate-levels", strings.Join(slices.Sorted(maps.Keys(has)), "; "))
+		}
+	}
+	for _, level := range levels {
+		if i := slices.IndexFunc(layered, func(x *source.Index) bool { return !reaches(x, level) }); i >= 0 {
+			return nil, fmt.Errorf("%s has %s at %s, not at %s: choose another --level; --interpolate-levels reaches those in between",
+				layered[i].Files[0].Path, layered[i].Variable, levelNames(layered[i].Levels), LevelName(level))
+		}
+	}
+	for _, x := range flat {
+		if len(levels) > 1 || x.Height > 0 {
+			return nil, fmt.Errorf("%s has %s on no pressure level, so it cannot be set against %s: choose another variable, or give one --level",
+				x.Files[0].Path, x.Variable, levelNames(levels))
+		}
+		g.note("%s names no pressure level, and is taken to be at %s", x.Files[0].Path, LevelName(levels[0]))
+	}
+	return levels, nil
+}

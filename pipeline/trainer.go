@@ -1,0 +1,216 @@
+package pipeline
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/gridverify/gridverify/metrics"
+	"github.com/gridverify/gridverify/pipeline/internal/source"
+)
+
+// A trainer holds the sums of the cases that train the one being scored. Going from
+// year to year it adds and subtracts the few cases that differ, so neither time nor
+// memory grows with the number of folds.
+type trainer struct {
+	*plan
+	pool       []*planned
+	in         []bool // which of the pool the sums hold
+	components []trainingSums
+}
+
+// trainingSums are sums at each point over the training cases, of the truth o and of
+// each model's f.
+type trainingSums struct {
+	n, o, oo  []float64
+	f, ff, fo [][]float64
+}
+
+// A sample is what one case teaches: for each component the truth and then each
+// model's f, missing wherever any of them is; and then, for EMOS, each model's variance.
+type sample [][]float32
+
+func (t *trainer) truthOf(s sample, component int) []float32 {
+	return s[component*(1+len(t.forecasts))]
+}
+
+func (t *trainer) centreOf(s sample, component, model int) []float32 {
+	return s[component*(1+len(t.forecasts))+1+model]
+}
+
+func (t *trainer) varianceOf(s sample, model int) []float32 { return s[len(s)-len(t.forecasts)+model] }
+
+func (p *plan) newTrainer(pool []*planned) *trainer {
+	t := &trainer{plan: p, pool: pool, in: make([]bool, len(pool)), components: make([]trainingSums, 1)}
+	if p.vector {
+		t.components = make([]trainingSums, 2)
+	}
+	sums := func(wanted bool) []float64 {
+		if !wanted {
+			return nil
+		}
+		return make([]float64, p.target.Len())
+	}
+	affine := p.Hindcast.Calibrate == "affine"
+	for k := range t.components {
+		s := &t.components[k]
+		s.n, s.o, s.oo = sums(true), sums(true), sums(p.needs.ClimatologySigma)
+		for range p.forecasts {
+			s.f, s.ff, s.fo = append(s.f, sums(true)), append(s.ff, sums(affine)), append(s.fo, sums(affine))
+		}
+	}
+	return t
+}
+
+// sample leases a case's sample, reading the case unless its fields are given.
+func (t *trainer) sample(ctx context.Context, l *lease, c *planned, fields *metrics.Case) (sample, error) {
+	return l.hold(&t.samples, c, func() (_ [][]float32, err error) {
+		if fields == nil {
+			own := &lease{buffers: &t.buffers}
+			defer own.end()
+			if fields, err = t.loadPair(ctx, own, c); err != nil {
+				return nil, err
+			}
+		}
+		return t.newSample(fields), nil
+	}).wait()
+}
+
+func (t *trainer) newSample(fields *metrics.Case) (s sample) {
+	var variances sample
+	for k := range t.components {
+		truth := t.buffers.Get(len(fields.Truth))
+		copy(truth, [][]float32{fields.Truth, fields.TruthV}[k])
+		s = append(s, truth)
+		for _, f := range fields.Forecasts[:len(t.forecasts)] {
+			centre := t.buffers.Get(len(truth))
+			t.centre(centre, componentOf(f, k))
+			for i, v := range centre {
+				if v != v {
+					truth[i] = source.NaN
+				}
+			}
+			if s = append(s, centre); t.Hindcast.Calibrate == "emos" {
+				variances = append(variances, variance(t.buffers.Get(len(truth)), f))
+			}
+		}
+	}
+	return append(s, variances...)
+}
+
+func componentOf(f metrics.Forecast, k int) [][]float32 {
+	return [][][]float32{f.Members, f.MembersV}[k]
+}
+
+// centre fills dst with an ensemble's f: its mean, or its median if that is scored.
+func (t *trainer) centre(dst []float32, members [][]float32) {
+	if len(members) == 1 {
+		copy(dst, members[0])
+		return
+	}
+	present := make([]float64, 0, len(members))
+	for i := range dst {
+		if t.Median {
+			present = sortedAt(present, members, i)
+			dst[i] = float32(quantile(present, 0.5))
+		} else {
+			mean, _ := meanAndVariance(members, i)
+			dst[i] = float32(mean)
+		}
+	}
+}
+
+func variance(dst []float32, f metrics.Forecast) []float32 {
+	for i := range dst {
+		if f.Sigma != nil {
+			dst[i] = f.Sigma[i] * f.Sigma[i]
+		} else {
+			_, v := meanAndVariance(f.Members, i)
+			dst[i] = float32(v)
+		}
+	}
+	return dst
+}
+
+// sortedAt returns the values that are present at a point, in dst's memory.
+func sortedAt(dst []float64, fields [][]float32, i int) []float64 {
+	dst = dst[:0]
+	for _, field := range fields {
+		if v := field[i]; v == v {
+			dst = append(dst, float64(v))
+		}
+	}
+	slices.Sort(dst)
+	return dst
+}
+
+// quantile interpolates linearly between order statistics, as NumPy and R do by default.
+func quantile(sorted []float64, q float64) float64 {
+	if len(sorted) == 0 {
+		return math.NaN()
+	}
+	whole, part := math.Modf(q * float64(len(sorted)-1))
+	low, high := sorted[int(whole)], sorted[min(int(whole)+1, len(sorted)-1)]
+	return low + part*(high-low)
+}
+
+// moveTo makes the sums those of the cases that train c.
+func (t *trainer) moveTo(ctx context.Context, c *planned) error {
+	for i, teacher := range t.pool {
+		in := t.trains(teacher, c)
+		if in == t.in[i] {
+			continue
+		}
+		l := &lease{buffers: &t.buffers}
+		s, err := t.sample(ctx, l, teacher, nil)
+		if err == nil {
+			t.add(s, map[bool]float64{true: 1, false: -1}[in])
+			t.in[i] = in
+		}
+		if l.end(); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+func (t *trainer) add(s sample, sign float64) {
+	for k, sums := range t.components {
+		truth := t.truthOf(s, k)
+		for i, v := range truth {
+			if o := float64(v); v == v {
+				sums.n[i] += sign
+				sums.o[i] += sign * o
+				if sums.oo != nil {
+					sums.oo[i] += sign * o * o
+				}
+			}
+		}
+		for m := range t.forecasts {
+			f, ff, fo := sums.f[m], sums.ff[m], sums.fo[m]
+			for i, v := range t.centreOf(s, k, m) {
+				if x, o := float64(v), float64(truth[i]); o == o {
+					f[i] += sign * x
+					if ff != nil {
+						ff[i] += sign * x * x
+						fo[i] += sign * x * o
+					}
+				}
+			}
+		}
+	}
+}
+
+// teachers leases the samples that the sums hold, for what sums cannot give.
+func (t *trainer) teachers(ctx context.Context, l *lease) (samples []sample, err error) {
+	for i, teacher := range t.pool {
+		if t.in[i] {
+			s, err := t.sample(ctx, l, teacher, nil)
+			if err != nil {
+				return nil, err
+			}
+			samples = append(samples, s)
+		}
+	}
+	return samples, nil
+}
