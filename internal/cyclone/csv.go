@@ -25,6 +25,7 @@ func (in *reader) readTable(path string, forecasts bool, keep func(record)) erro
 		return err
 	}
 	defer t.Close()
+	t.IgnoreAbsentColumns()
 	storm := t.Find("storm", "atcfid usaatcfid", "storm stormid cyclone cycloneid sid", "stormname name", "id trackid")
 	lat, lon := t.Need("lat", table.Latitudes), t.Need("lon", table.Longitudes)
 	wind := t.Find("wind", "wind vmax maxwind windspeed intensity windkt windkts vmaxkt vmaxkts windms vmaxms usawind wmowind")

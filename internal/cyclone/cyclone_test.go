@@ -107,6 +107,15 @@ func TestTables(t *testing.T) {
 	}
 }
 
+func TestColumnOfOneTable(t *testing.T) {
+	request := Request{
+		Forecasts: []string{write(t, "init,lead,lat,lon,wind (kt)\n2019-12-31 12:00,12,0,180.5,70\n")},
+		Truth:     []string{write(t, "ISO_TIME,LAT,LON,WMO_WIND,USA_WIND\n ,degrees_north,degrees_east,kts,kts\n2020-01-01 00:00:00,0,179.5,50,60\n")},
+	}
+	request.Table.Columns = map[string]string{"wind": "USA_WIND"}
+	expect(t, verify(t, request), "forecast", "intensity_bias", tenKt, 1)
+}
+
 func TestRefusals(t *testing.T) {
 	const line = "SH, 05, 2019123112, 03, AAAA,  12,   0N, 1795W,  70,  975, XX,\n"
 	for _, c := range []struct{ forecast, truth, want string }{

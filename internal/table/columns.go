@@ -1,6 +1,7 @@
 package table
 
 import (
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -77,7 +78,14 @@ func key(name string) string {
 func (c *Column) Key() string { return c.key }
 
 // Is reports whether the column's key is in a blank-separated list.
-func (c *Column) Is(keys string) bool { return slices.Contains(strings.Fields(keys), c.key) }
+func (c *Column) Is(keys string) bool {
+	for key := range strings.FieldsSeq(keys) {
+		if key == c.key {
+			return true
+		}
+	}
+	return false
+}
 
 // Named returns the column that best matches a name, or nil. Two that match equally well are refused.
 func (t *Table) Named(name string) *Column {
@@ -128,6 +136,18 @@ func (t *Table) Given(role string) (c *Column, given bool) {
 	return c, true
 }
 
+// IgnoreAbsentColumns drops, with a note, each --column that names no column
+// here. It is for runs in which one set of flags serves tables of several kinds.
+func (t *Table) IgnoreAbsentColumns() {
+	t.options.Columns = maps.Clone(t.options.Columns)
+	for _, role := range slices.Sorted(maps.Keys(t.options.Columns)) {
+		if name := t.options.Columns[role]; name != "none" && t.Named(name) == nil && t.Named(newColumn(0, name).Name) == nil {
+			t.Notef("there is no column %q, so --column %s does not apply here", name, role)
+			delete(t.options.Columns, role)
+		}
+	}
+}
+
 // Find returns the column that has a role, or nil: the one that --column names,
 // or else a free one with a usual name. Each rank is a blank-separated list of
 // keys; an earlier rank wins, and two columns in one rank are refused.
@@ -163,7 +183,8 @@ func (t *Table) Lacks(role string) {
 
 // free returns the columns with one of the keys that have no role, and are not promised one by --column.
 func (t *Table) free(keys string) []*Column {
-	return t.Where(func(c *Column) bool {
+	const enough = 8 // to show that they are too many
+	found := t.Where(func(c *Column) bool {
 		if c.Role != "" || !c.Is(keys) {
 			return false
 		}
@@ -174,6 +195,7 @@ func (t *Table) free(keys string) []*Column {
 		}
 		return true
 	})
+	return found[:min(len(found), enough)]
 }
 
 // Usual names of the coordinates, for Find.

@@ -38,7 +38,7 @@ var (
 	separatorLine = regexp.MustCompile(`^"?(?i:sep)=(.)"?[,;\t]*$`)
 	commentField  = regexp.MustCompile(`^\s*(\w+)\s*[:=]\s*(.*?)[\s,;]*$`)
 	ruler         = regexp.MustCompile(`^[\s|+:,;]*[-=]{3}[-=\s|+:,;]*$`)
-	unitWord      = regexp.MustCompile(`(?i)^([(\[].*[)\]]|[-1%kcfm]|[°º].*|deg.*|kelvin|celsius|fahrenheit|utc|gmt|[hk]?pa|mb|mbar|[mck]m|ft|in|gpm|met(er|re)s?|kts?|knots?|mph|percent|h|hours?|days?|yyyy.*|.* since .*|(kg|g|k?m|mm|w|j)[ /.*].*)$`)
+	unitWord      = regexp.MustCompile(`(?i)^([(\[].*[)\]]|(?-i:[-1%KCFm])|[°º].*|deg.*|kelvin|celsius|fahrenheit|utc|gmt|[hk]?pa|mb|mbar|[mck]m|ft|in|gpm|met(er|re)s?|kts?|knots?|mph|percent|h|hours?|days?|yyyy.*|.* since .*|(kg|g|k?m|mm|w|j)[ /.*].*)$`)
 )
 
 // findLayout reads the head of a file, and keeps its "# name: value" comments in fields.
@@ -51,7 +51,8 @@ func findLayout(l *Lines, fields map[string]string) (layout, error) {
 			candidates = []byte{m[1][0]}
 			continue
 		}
-		if line.comment {
+		switch {
+		case line.comment:
 			line.text = strings.TrimLeft(l.Text, " \t#")
 			if m := commentField.FindStringSubmatch(line.text); m != nil {
 				if len(fields) < maxPreamble {
@@ -64,9 +65,9 @@ func findLayout(l *Lines, fields map[string]string) (layout, error) {
 				size -= len(head[n-2].text)
 				head = slices.Delete(head, n-2, n-1)
 			}
-		} else if ruler.MatchString(l.Text) || strings.Trim(l.Text, ",;\t\" ") == "" {
+		case ruler.MatchString(l.Text) || strings.Trim(l.Text, ",;\t\" ") == "":
 			continue
-		} else {
+		default:
 			plain++
 		}
 		size += len(line.text)
@@ -143,7 +144,7 @@ func layoutAt(head []headLine, rows [][]string, separator byte) layout {
 	for next < len(head) && head[next].comment && !head[0].comment {
 		next++
 	}
-	if width < 2 || next == len(head) || head[next].comment || !slices.ContainsFunc(rows[next], isValue) {
+	if width < 2 || next == len(head) || head[next].comment || !mayBeData(rows[next], width) {
 		return layout{}
 	}
 	for i := next; i < len(head) && len(found.sample) < sampleRows; i++ {
@@ -170,6 +171,12 @@ func layoutAt(head []headLine, rows [][]string, separator byte) layout {
 	return found
 }
 
+// mayBeData is true of a row with a figure or a gap, which a second header would not have.
+func mayBeData(row []string, width int) bool {
+	return len(row) >= width && len(filled(row)) < width ||
+		slices.ContainsFunc(row, func(cell string) bool { return isValue(cell) || cell != "" && isDigit(cell[0]) })
+}
+
 func isValue(cell string) bool { return isFigure(cell) || cell != "" && isMissingWord(cell) }
 
 // isUnitsRow is true of a row without figures in which at least half the cells are units.
@@ -185,7 +192,7 @@ func isUnitsRow(cells []string) bool {
 			if cell != "1" && cell != "-" { // these may be data
 				units++
 			}
-		case isFigure(cell):
+		case isFigure(cell) || isDigit(cell[0]):
 			return false
 		default:
 			others++

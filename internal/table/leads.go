@@ -2,8 +2,10 @@ package table
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
@@ -99,20 +101,19 @@ func isVerif(date, lead *Column) bool {
 
 func (s *Steps) findLead() {
 	t := s.t
-	names := hourLeads
-	suffixes := map[*Column]string{}
+	suffixes := map[string]string{}
 	for _, c := range t.Columns {
 		if m := leadName.FindStringSubmatch(c.key); m != nil {
 			if _, ok := findLeadUnit(m[1]); ok && m[1] != "s" || m[1] == "" {
-				names, suffixes[c] = names+" "+c.key, m[1]
+				suffixes[c.key] = m[1]
 			}
 		}
 	}
-	if s.lead = t.Find("lead", names); s.lead == nil {
+	if s.lead = t.Find("lead", hourLeads+" "+strings.Join(slices.Collect(maps.Keys(suffixes)), " ")); s.lead == nil {
 		return
 	}
 	s.units = t.part("leadunit leadunits", "lead unit")
-	s.unit = cmp.Or(s.lead.Unit, suffixes[s.lead], t.options.LeadUnit)
+	s.unit = cmp.Or(s.lead.Unit, suffixes[s.lead.key], t.options.LeadUnit)
 	if s.unit == "" && (s.lead.Is(hourLeads+" offset") || strings.EqualFold(s.lead.Name, "leadtime")) {
 		s.unit = "hours"
 	}

@@ -170,8 +170,8 @@ func (t *Table) excludes(f filter) bool {
 
 // readRow splits the current line, and reports whether it is a row of data.
 func (t *Table) readRow() bool {
-	if isComment(t.Lines.Text) {
-		if t.cells, _ = split(t.cells[:0], t.Lines.Text, t.layout.separator); len(t.cells) == len(t.Columns) && slices.ContainsFunc(t.cells, isFigure) {
+	if isComment(t.Text) {
+		if t.cells, _ = split(t.cells[:0], t.Text, t.layout.separator); len(t.cells) == len(t.Columns) && slices.ContainsFunc(t.cells, isFigure) {
 			t.Notef("rows that start with # were skipped as comments")
 		}
 		return false
@@ -181,7 +181,7 @@ func (t *Table) readRow() bool {
 	}
 	width, content := len(t.Columns), filled(t.cells)
 	if len(content) == 0 || slices.Equal(content, t.layout.titles[:width]) || slices.Equal(content, filled(t.layout.units)) ||
-		strings.Contains(t.Lines.Text, "---") && ruler.MatchString(t.Lines.Text) {
+		strings.Contains(t.Text, "---") && ruler.MatchString(t.Text) {
 		return false // a blank row, or the header again where files were joined
 	}
 	if t.layout.separator == spaces {
@@ -196,11 +196,11 @@ func (t *Table) readRow() bool {
 	regular := len(t.cells) == width || len(t.cells) == t.padded || len(t.cells) == len(t.layout.titles)
 	switch {
 	case len(t.cells) < width && t.unended:
-		t.Fail("the file is cut short: its last line has %d of %d cells: %s", len(t.cells), width, quote(t.Lines.Text))
+		t.Fail("the file is cut short: its last line has %d of %d cells: %s", len(t.cells), width, quote(t.Text))
 	case len(t.cells) < width:
-		t.Fail("%d cells where the table has %d columns: %s; fill the row, or start it with # if it is a remark", len(t.cells), width, quote(t.Lines.Text))
+		t.Fail("%d cells where the table has %d columns: %s; fill the row, or start it with # if it is a remark", len(t.cells), width, quote(t.Text))
 	case len(content) > width || !regular:
-		t.Fail("%d cells where the table has %d columns: %s; put quotes round a cell that holds the separator", len(t.cells), width, quote(t.Lines.Text))
+		t.Fail("%d cells where the table has %d columns: %s; put quotes round a cell that holds the separator", len(t.cells), width, quote(t.Text))
 	default:
 		t.checkEnding(t.cells[width-1])
 	}
@@ -210,7 +210,7 @@ func (t *Table) readRow() bool {
 // splitRow splits the current line, and those that follow while a quote is open.
 func (t *Table) splitRow() bool {
 	const maxLines = 100
-	text, first := t.Lines.Text, t.Number
+	text, first := t.Text, t.Number
 	for {
 		var closed bool
 		if t.cells, closed = split(t.cells[:0], text, t.layout.separator); closed {
@@ -221,14 +221,14 @@ func (t *Table) splitRow() bool {
 			t.Fail("a quote is never closed: %s", quote(text))
 			return false
 		}
-		text += " " + t.Lines.Text
+		text += " " + t.Text
 	}
 }
 
 // checkEnding catches a file that stops inside its last number, which shows
 // only where all the other rows end with the same count of decimals.
 func (t *Table) checkEnding(cell string) {
-	const enoughRows = 10
+	const enoughRows = 20
 	decimals := 0
 	if i := strings.LastIndexAny(cell, ".,"); i >= 0 {
 		decimals = len(cell) - i - 1

@@ -147,7 +147,7 @@ func (r *Times) complete(names family) *Times {
 	}
 	if r.hour != nil {
 		r.hour.Role = "hour"
-		r.minute = t.part("minute minutes mi", "minute")
+		r.minute = t.part("minute minutes mi mn", "minute")
 		// Beside "max", "min" is a temperature.
 		if r.minute == nil && len(t.free("max")) == 0 {
 			r.minute = t.part("min", "minute")
