@@ -27,8 +27,9 @@ func runDemo(c *cli.Context) error {
 	}
 	_, _ = fmt.Fprintf(c.App.Writer, "Wrote synthetic forecasts and analyses to %s. They are no real weather.\n", in("."))
 	for _, args := range [][]string{
-		{"score", "--config", in(demo.ConfigName), "--store", in("scores.db"), "--leads", "1d-6d/1d"},
+		{"score", "--config", in(demo.ConfigName), "--store", in("scores.db")},
 		{"summary", "--store", in("scores.db"), "--var", "t2m", "--models", "candidate", "--baseline", "operational", "--region", "nhem", "--metrics", "rmse,rmse_diff", "--ci", "95"},
+		{"report", "--store", in("scores.db"), "--output", in("report.html"), "--title", "Synthetic demonstration"},
 	} {
 		_, _ = fmt.Fprintf(c.App.Writer, "\n$ %s\n", shellLine(args))
 		if err := execute(c.Context, args, c.App.Writer, c.App.ErrWriter); err != nil {

@@ -120,6 +120,11 @@ var catalogue = []category{
 		{"format", "`table|csv|json` (default: table)"},
 		{"output", "the `FILE` to write"},
 		{"maps", "write scores for each point and lead to a NetCDF `FILE`"},
+		{"report", "also write an HTML report to a `FILE`"},
+		{"plots", "write the report's figures into a `DIR`"},
+		{"plot-format", "of those figures: `svg|png|pdf` (default: svg)"},
+		{"coastlines", "draw the lines of a GeoJSON `FILE` on the report's maps"},
+		{"title", "the report's `TITLE`"},
 		{"account", "write a JSON account of the run to a `FILE`, for monitoring"},
 		{"quiet", "print no notes and no progress"},
 	}},
@@ -141,6 +146,7 @@ const (
 	filterFlags  = "from to leads init-hours init-months "
 	normalFlags  = "leap-day smooth years slots "
 	readingFlags = "var wind level interpolate-levels select units init-from axis lead-unit accumulate aggregate grid method "
+	pictureFlags = "plots plot-format coastlines title "
 	scoringFlags = "metrics threshold window baseline objective obs-error "
 )
 

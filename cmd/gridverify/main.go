@@ -64,8 +64,8 @@ func usage(format string, args ...any) error {
 func commands() []*cli.Command {
 	return []*cli.Command{
 		scoreCommand(), hindcastCommand(), climatologyCommand(), regridCommand(), anomalyCommand(), inspectCommand(),
-		summaryCommand(), mergeCommand(),
-		cycloneCommand(), metricsCommand(), demoCommand(),
+		summaryCommand(), reportCommand(), exportCommand(), mergeCommand(), submitCommand(),
+		cycloneCommand(), metricsCommand(), demoCommand(), completionCommand(),
 	}
 }
 

@@ -20,7 +20,7 @@ const (
 		"forecast truth stations pairs truth-var truth-wind name sigma-var probability members forecast-select truth-select " +
 		"forecast-units truth-units wind-frame truth-wind-frame repeated match forecast-accumulation truth-accumulation " +
 		"orography lapse-rate land-mask weights region climatology fss-edge ensemble reference qc-sigma maps "
-	runFlags = "by ci format account quiet store sketch-mb shard wait workers keep-going dry-run "
+	runFlags = pictureFlags + "report by ci format account quiet store sketch-mb shard wait workers keep-going dry-run "
 )
 
 func scoreCommand() *cli.Command {
@@ -71,10 +71,14 @@ func jobOf(c *cli.Context, hindcast bool) (pipeline.Job, options, error) {
 			o.fail("shard", "%q is not K/N, with K from 1 to N", shard)
 		}
 	}
+	job.Diagnostics = o.has("report") || o.has("plots")
+	o.needs(job.Diagnostics, "--report or --plots", strings.Fields(pictureFlags)...)
 	if o.needs(job.Store != "", "--store", "wait"); o.has("sketch-mb") {
 		job.SketchBytes = int64(parsed(o, "sketch-mb", wholeNumber(0, 1<<20))) << 20
 	} else if job.Store != "" {
 		job.SketchBytes = 16 << 20
+	} else if job.Diagnostics {
+		job.SketchBytes = 64 << 20
 	}
 	return job, o, o.err()
 }
@@ -127,7 +131,8 @@ func verify(c *cli.Context, hindcast bool) error {
 	query, format := o.grouping()
 	console := newConsole(c, o)
 	job.Control = console.control(o)
-	job.Outputs, job.Inputs = []string{o.text("account")}, []string{o.text("config")}
+	job.Outputs, job.Inputs = []string{o.text("account"), o.text("report")}, []string{o.text("config"), o.text("coastlines")}
+	pictures := o.pictures(o.text("report"))
 	if err := o.err(); err != nil {
 		return err
 	}
@@ -143,6 +148,9 @@ func verify(c *cli.Context, hindcast bool) error {
 			console.say("%s", describeTally(tally, job))
 		}
 		err = printScores(c, results, query, format)
+	}
+	if err == nil && job.Diagnostics {
+		err = pictures.write(c, results, query)
 	}
 	if err == nil && len(account.Skipped) > 0 {
 		err = fmt.Errorf("%w: %s", errSkipped, account.Skipped[0])
