@@ -1,9 +1,13 @@
 package netcdf
 
+// #include <stdlib.h>
+import "C"
+
 import (
 	"container/list"
 	"sync"
 	"sync/atomic"
+	"unsafe"
 )
 
 const (
@@ -29,15 +33,35 @@ type cacheKey struct {
 	window box
 }
 
+// A cacheEntry holds its data outside Go's heap, where they would cost double:
+// the collector lets as much garbage build up as there is live memory.
 type cacheEntry struct {
 	key     cacheKey
 	cost    int
 	place   *list.Element
-	readers atomic.Int32 // while there are any, the data cannot be recycled
+	holders atomic.Int32 // readers, and the cache itself
+	memory  unsafe.Pointer
 
 	ready chan struct{} // closed once block and err are set
 	block block
 	err   error
+}
+
+// keep copies the entry's window out of b.
+func (e *cacheEntry) keep(b *block) {
+	if b.uniform {
+		e.block = *b
+		return
+	}
+	window, size := &e.key.window, e.key.layout.size
+	e.memory = C.malloc(C.size_t(window.len() * size))
+	e.block = b.extract(unsafe.Slice((*byte)(e.memory), window.len()*size), window, size)
+}
+
+func (e *cacheEntry) release() {
+	if e.holders.Add(-1) == 0 {
+		C.free(e.memory)
+	}
 }
 
 // A cacheShare is how much of the cache the blocks of one read of a variable may
@@ -68,45 +92,42 @@ func (c *blockCache) windowShape(l *layout, want, across *box) (shape index, ok 
 		if longest < 0 {
 			return shape, false
 		}
-		shape[longest] = (shape[longest] + 1) / 2
+		fitting := room / (product(shape[:want.rank]) / shape[longest])
+		shape[longest] = max(fitting, (shape[longest]+1)/2)
 	}
 	return shape, true
 }
 
-// get returns the entry for key, with the caller counted among its readers. If
-// it is new, the caller must fill it, and may use the spare buffer to do so.
-func (c *blockCache) get(key *cacheKey) (e *cacheEntry, isNew bool, spare []byte) {
+// get returns the entry for key, which the caller must release and, if it is new, fill.
+func (c *blockCache) get(key *cacheKey) (e *cacheEntry, isNew bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if e = c.entries[*key]; e != nil {
 		c.recent.MoveToFront(e.place)
-		e.readers.Add(1)
-		return e, false, nil
+		e.holders.Add(1)
+		return e, false
 	}
 	if share := &key.layout.share; share.lastLost == key.window {
 		share.lastLost = box{}
 		share.halvings.Add(1)
 	}
-	size := key.window.len() * key.layout.size
-	e = &cacheEntry{key: *key, cost: size + entryBytes, ready: make(chan struct{})}
+	e = &cacheEntry{key: *key, cost: key.window.len()*key.layout.size + entryBytes, ready: make(chan struct{})}
 	for c.used+e.cost > c.budget && c.recent.Len() > 0 {
 		old := c.recent.Back().Value.(*cacheEntry)
 		c.remove(old)
 		old.key.layout.share.lastLost = old.key.window
-		if old.readers.Load() == 0 && len(old.block.data) == size {
-			spare = old.block.data
-		}
 	}
 	c.entries[*key], e.place = e, c.recent.PushFront(e)
 	c.used += e.cost
-	e.readers.Add(1)
-	return e, true, spare
+	e.holders.Store(2)
+	return e, true
 }
 
 func (c *blockCache) remove(e *cacheEntry) {
 	c.recent.Remove(e.place)
 	delete(c.entries, e.key)
 	c.used -= e.cost
+	e.release()
 }
 
 // drop forgets the blocks of a file.

@@ -71,7 +71,7 @@ func TestChunksAreDecodedFewTimes(t *testing.T) {
 		{"a quarter fits", 140 << 10, 1, 1, 4},
 		{"two variables", 140 << 10, 2, 1, 4},
 		{"six variables compete", 280 << 10, 6, 1, 12},
-		{"workers recycle buffers", 40 << 10, 3, 8, steps},
+		{"workers evict what others read", 40 << 10, 3, 8, steps},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			withCache(t, c.budget)

@@ -6,6 +6,8 @@ import "C"
 
 import (
 	"fmt"
+	"slices"
+	"syscall"
 	"unsafe"
 )
 
@@ -16,10 +18,19 @@ func ncCreate(absolute string) (ncID, error) {
 		return 0, err
 	}
 	var id C.int
-	if err := ncError(C.nc_create(cString(absolute), C.NC_NETCDF4|C.NC_CLOBBER, &id)); err != nil {
-		return 0, err
+	status, errno := C.nc_create(cString(absolute), C.NC_NETCDF4|C.NC_CLOBBER, &id)
+	if status != C.NC_NOERR {
+		return 0, writeError(status, errno)
 	}
 	return ncID(id), nil
+}
+
+// writeError names a full disk, which libnetcdf reports as "HDF error" or "Permission denied".
+func writeError(status C.int, errno error) error {
+	if status != C.NC_NOERR && slices.Contains([]error{syscall.ENOSPC, syscall.EDQUOT, syscall.EFBIG, syscall.EIO}, errno) {
+		return errno
+	}
+	return ncError(status)
 }
 
 // define writes the header of a new file.
@@ -33,7 +44,8 @@ func (id ncID) define(global Attrs, vars []Definition) error {
 			return fmt.Errorf("variable %s: %w", v.Name, err)
 		}
 	}
-	return ncError(C.nc_enddef(C.int(id)))
+	status, errno := C.nc_enddef(C.int(id))
+	return writeError(status, errno)
 }
 
 func (id ncID) defineVar(v Definition, dims map[Dim]C.int) error {
@@ -90,23 +102,23 @@ func (id ncID) write(name string, start, count []int, values any) error {
 		return err
 	}
 	from, n := cSizes(start), cSizes(count)
-	status := C.int(C.NC_EBADTYPE)
+	status, errno := C.int(C.NC_EBADTYPE), error(nil)
 	switch values := values.(type) {
 	case []float32:
-		status = C.nc_put_vara_float(group, variable, from, n, (*C.float)(address(values)))
+		status, errno = C.nc_put_vara_float(group, variable, from, n, (*C.float)(address(values)))
 	case []float64:
-		status = C.nc_put_vara_double(group, variable, from, n, (*C.double)(address(values)))
+		status, errno = C.nc_put_vara_double(group, variable, from, n, (*C.double)(address(values)))
 	case []byte:
-		status = C.nc_put_vara_text(group, variable, from, n, (*C.char)(address(values)))
+		status, errno = C.nc_put_vara_text(group, variable, from, n, (*C.char)(address(values)))
 	case []string:
 		pointers := make([]*C.char, len(values))
 		for i, s := range values {
 			pointers[i] = C.CString(s)
 		}
-		status = C.nc_put_vara_string(group, variable, from, n, (**C.char)(address(pointers)))
+		status, errno = C.nc_put_vara_string(group, variable, from, n, (**C.char)(address(pointers)))
 		for _, p := range pointers {
 			C.free(unsafe.Pointer(p))
 		}
 	}
-	return ncError(status)
+	return writeError(status, errno)
 }

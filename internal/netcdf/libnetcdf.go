@@ -80,7 +80,10 @@ func ncOpen(absolute string) (ncID, error) {
 	return ncID(id), nil
 }
 
-func (id ncID) close() error { return ncError(C.nc_close(C.int(id))) }
+func (id ncID) close() error {
+	status, errno := C.nc_close(C.int(id))
+	return writeError(status, errno)
+}
 
 // A headerReader copies a netCDF-4 header into a File.
 type headerReader struct {

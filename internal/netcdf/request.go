@@ -102,10 +102,13 @@ func (r *request) readBlock(i int, wait bool) error {
 		return err
 	}
 
-	e, isNew, spare := blocks.get(&key)
-	defer e.readers.Add(-1)
+	e, isNew := blocks.get(&key)
+	defer e.release()
 	if isNew {
-		e.block, e.err = r.loadWindow(&whole, &key.window, s, spare)
+		b, err := r.load(&whole, s)
+		if e.err = r.v.file.unlessChanged(err); e.err == nil {
+			e.keep(&b)
+		}
 		close(e.ready)
 	}
 	select {
@@ -131,21 +134,6 @@ func (l *layout) load(whole *box, s *scratch) (b block, err error) {
 		return err
 	})
 	return b, err
-}
-
-// loadWindow returns a part of a block, in memory of its own.
-func (l *layout) loadWindow(whole, window *box, s *scratch, buffer []byte) (block, error) {
-	b, err := l.load(whole, s)
-	if err = l.v.file.unlessChanged(err); err != nil {
-		return block{}, err
-	}
-	if b.uniform {
-		return b, nil
-	}
-	if buffer == nil {
-		buffer = make([]byte, window.len()*l.size)
-	}
-	return b.extract(buffer, window, l.size), nil
 }
 
 // unpack decodes a part of b into the destination.

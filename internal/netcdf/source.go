@@ -105,8 +105,11 @@ func (c *chunkSource) fetch(l *layout, h *handle, want *box, s *scratch) (chunk.
 			return found, h.readAt(s.Input(found.Size), found.Offset)
 		}
 	}
+	return fetchFromLibrary(l, h, want.start, limit, s)
+}
+
+func fetchFromLibrary(l *layout, h *handle, origin index, limit int, s *scratch) (chunk.Location, error) {
 	var found chunk.Location
-	origin := want.start
 	err := h.withDataset(l.v, func(d h5Dataset) (err error) {
 		if found.Size = d.chunkSize(&origin); found.Size > limit {
 			return fmt.Errorf("corrupt: it claims to take %d bytes", found.Size)

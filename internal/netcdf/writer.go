@@ -109,7 +109,7 @@ func (w *Writer) Strings(name string, values []string) error {
 	return w.write(name, start, count, len(rows), rows)
 }
 
-// withFill returns values, or a copy in spare that has the fill in place of NaN.
+// withFill returns values or, if the fill is not NaN, a copy in spare with the fill for each NaN.
 func withFill[T float32 | float64](v Definition, values []T, spare *[]T) []T {
 	fill := math.NaN()
 	if given := v.Attrs.Numbers("_FillValue"); len(given) > 0 {

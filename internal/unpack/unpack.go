@@ -67,22 +67,18 @@ const batch = 256
 // Float32s decodes the first len(dst) numbers of src. A value beyond the range
 // of float32 is missing.
 func (d *Decoder) Float32s(dst []float32, src []byte) {
-	size := d.rules.Kind.Size()
-	src = src[:len(dst)*size]
-	if n := d.vector.decode(dst, src); n < len(dst) {
-		d.plainFloat32s(dst[n:], src[n*size:])
+	if !d.vector.decode(dst, src[:len(dst)*d.rules.Kind.Size()]) {
+		d.plainFloat32s(dst, src)
 	}
 }
 
 // ShuffledFloat32s is Float32s for the numbers from index first of a shuffled array.
 func (d *Decoder) ShuffledFloat32s(dst []float32, shuffled []byte, first int) {
-	size := d.rules.Kind.Size()
-	done := d.vector.decodeShuffled(dst, shuffled, first)
-	if done == len(dst) {
+	if d.vector.decodeShuffled(dst, shuffled, first) {
 		return
 	}
 	var numbers [8 * batch]byte
-	for done < len(dst) {
+	for done, size := 0, d.rules.Kind.Size(); done < len(dst); {
 		n := min(len(dst)-done, len(numbers)/size)
 		Unshuffle(numbers[:n*size], shuffled, size, first+done)
 		d.Float32s(dst[done:done+n], numbers[:])
@@ -93,10 +89,11 @@ func (d *Decoder) ShuffledFloat32s(dst []float32, shuffled []byte, first int) {
 // plainFloat32s is the twin of every decoding kernel.
 func (d *Decoder) plainFloat32s(dst []float32, src []byte) {
 	var wide [batch]float64
-	for part := range slices.Chunk(dst, batch) {
+	for len(dst) > 0 {
+		part := dst[:min(len(dst), batch)]
 		Widen(wide[:len(part)], src, d.rules.Kind, d.rules.BigEndian)
 		applyRules(part, wide[:], &d.rules, math.MaxFloat32)
-		src = src[len(part)*d.rules.Kind.Size():]
+		dst, src = dst[len(part):], src[len(part)*d.rules.Kind.Size():]
 	}
 }
 
@@ -139,11 +136,12 @@ func Widen(dst []float64, src []byte, k Kind, bigEndian bool) {
 	}
 	var words [batch]uint64
 	swapped := unsafe.Slice((*byte)(unsafe.Pointer(&words)), 8*batch)
-	for part := range slices.Chunk(dst, batch) {
+	for len(dst) > 0 {
+		part := dst[:min(len(dst), batch)]
 		n := copy(swapped, src[:len(part)*k.Size()])
 		swap(words[:(n+7)/8], k.Size())
 		widenNative(part, swapped, k)
-		src = src[n:]
+		dst, src = dst[len(part):], src[n:]
 	}
 }
 
@@ -196,8 +194,9 @@ func convert[T int8 | uint8 | int16 | uint16 | int32 | uint32 | int64 | uint64 |
 // Unshuffle fills dst with the numbers from index first of a shuffled array:
 // one that holds the first byte of every number, then the second, and so on.
 func Unshuffle(dst, shuffled []byte, size, first int) {
-	n := vectorUnshuffle(dst, shuffled, size, first)
-	plainUnshuffle(dst[n*size:], shuffled, size, first+n)
+	if !vectorUnshuffle(dst, shuffled, size, first) {
+		plainUnshuffle(dst, shuffled, size, first)
+	}
 }
 
 func plainUnshuffle(dst, shuffled []byte, size, first int) {

@@ -99,6 +99,18 @@ func TestKernelsEqualTheirTwins(t *testing.T) {
 	}
 }
 
+func TestDecodingAllocatesNothing(t *testing.T) {
+	for kind := range Float64 + 1 {
+		d := NewDecoder(Rules{Kind: kind, BigEndian: true, Min: -inf, Max: inf, Scale: 1})
+		for _, n := range []int{3, 100} {
+			dst, src := make([]float32, n), make([]byte, n*kind.Size())
+			if allocations := testing.AllocsPerRun(2, func() { d.Float32s(dst, src); d.ShuffledFloat32s(dst, src, 0) }); allocations > 0 {
+				t.Errorf("kind %d, %d numbers: %v allocations", kind, n, allocations)
+			}
+		}
+	}
+}
+
 func BenchmarkDecode(b *testing.B) {
 	dst := make([]float32, 721*1440)
 	for name, kind := range map[string]Kind{"short": Int16, "int": Int32, "float": Float32, "double": Float64} {

@@ -6,8 +6,8 @@ import (
 	"golang.org/x/sys/cpu"
 )
 
-// A vectorDecoder hands a kernel as many leading numbers as it takes. Each
-// method returns how many that was: none if no kernel fits the rules or the CPU.
+// A vectorDecoder decodes with the AVX2 kernels. Its methods do nothing, and
+// return false, if no kernel fits the rules, the length or the CPU.
 type vectorDecoder struct {
 	usable    bool
 	kind      Kind
@@ -38,52 +38,55 @@ func newVectorDecoder(r Rules) vectorDecoder {
 	return v
 }
 
-func (v *vectorDecoder) decode(dst []float32, src []byte) int {
-	n := len(dst) &^ 7
-	if !v.usable || n == 0 {
-		return 0
+// inSteps covers n numbers with a kernel that takes multiples of step. A tail is
+// done by one more step that overlaps the rest.
+func inSteps(n, step int, kernel func(at, n int)) bool {
+	if n < step {
+		return false
 	}
-	switch v.kind {
-	case Float32:
-		floatsAVX2(&dst[0], &src[0], n, &v.constants, &v.order)
-	case Float64:
-		doublesAVX2(&dst[0], &src[0], n, &v.constants, &v.order)
-	case Int16:
-		shortsAVX2(&dst[0], &src[0], n, &v.constants, &v.order, 0x8000)
-	default:
-		shortsAVX2(&dst[0], &src[0], n, &v.constants, &v.order, 0)
+	if kernel(0, n-n%step); n%step != 0 {
+		kernel(n-step, step)
 	}
-	return n
+	return true
 }
 
-func (v *vectorDecoder) decodeShuffled(dst []float32, shuffled []byte, first int) int {
-	n, stride := len(dst)&^31, len(shuffled)/4
-	if !v.usable || v.kind != Float32 || n == 0 {
-		return 0
-	}
-	_ = shuffled[3*stride+first+n-1]
-	if v.bigEndian {
-		first, stride = first+3*stride, -stride
-	}
-	shuffledFloatsAVX2(&dst[0], &shuffled[first], n, stride, &v.constants)
-	return n
+func (v *vectorDecoder) decode(dst []float32, src []byte) bool {
+	return v.usable && inSteps(len(dst), 8, func(at, n int) {
+		switch v.kind {
+		case Float32:
+			floatsAVX2(&dst[at], &src[4*at], n, &v.constants, &v.order)
+		case Float64:
+			doublesAVX2(&dst[at], &src[8*at], n, &v.constants, &v.order)
+		case Int16:
+			shortsAVX2(&dst[at], &src[2*at], n, &v.constants, &v.order, 0x8000)
+		default:
+			shortsAVX2(&dst[at], &src[2*at], n, &v.constants, &v.order, 0)
+		}
+	})
 }
 
-func vectorUnshuffle(dst, shuffled []byte, size, first int) int {
-	if !cpu.X86.HasAVX2 || len(dst) < 16*size {
-		return 0
-	}
-	n, stride := len(dst)/size&^15, len(shuffled)/size
-	_ = shuffled[(size-1)*stride+first+n-1]
-	switch size {
-	case 2:
-		unshuffle2AVX2(&dst[0], &shuffled[first], n, stride)
-	case 4:
-		unshuffle4AVX2(&dst[0], &shuffled[first], n, stride)
-	case 8:
-		unshuffle8AVX2(&dst[0], &shuffled[first], n, stride)
-	default:
-		return 0
-	}
-	return n
+func (v *vectorDecoder) decodeShuffled(dst []float32, shuffled []byte, first int) bool {
+	return v.usable && v.kind == Float32 && inSteps(len(dst), 32, func(at, n int) {
+		from, stride := first+at, len(shuffled)/4
+		_ = shuffled[3*stride+from+n-1] // the kernel checks no bounds
+		if v.bigEndian {
+			from, stride = from+3*stride, -stride
+		}
+		shuffledFloatsAVX2(&dst[at], &shuffled[from], n, stride, &v.constants)
+	})
+}
+
+func vectorUnshuffle(dst, shuffled []byte, size, first int) bool {
+	return cpu.X86.HasAVX2 && (size == 2 || size == 4 || size == 8) && inSteps(len(dst)/size, 16, func(at, n int) {
+		from, stride := first+at, len(shuffled)/size
+		_ = shuffled[(size-1)*stride+from+n-1] // the kernel checks no bounds
+		switch size {
+		case 2:
+			unshuffle2AVX2(&dst[2*at], &shuffled[from], n, stride)
+		case 4:
+			unshuffle4AVX2(&dst[4*at], &shuffled[from], n, stride)
+		default:
+			unshuffle8AVX2(&dst[8*at], &shuffled[from], n, stride)
+		}
+	})
 }
