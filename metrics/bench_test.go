@@ -33,6 +33,8 @@ func BenchmarkSum(b *testing.B) {
 		{"ten regions", scorer("bias,rmse,acc", Options{}), coslat(721, 1440, boxes...), global},
 		{"ets", scorer("ets", fss), coslat(721, 1440), global},
 		{"fss", scorer("fss", fss), flat(radar, 1799), rain},
+		{"one small window", scorer("fss", Options{Thresholds: fss.Thresholds[:1], Windows: []int{5}}), flat(radar, 1799), rain},
+		{"one large window", scorer("fss", Options{Thresholds: fss.Thresholds[:1], Windows: []int{301}}), flat(radar, 1799), rain},
 		{"weighted fss", scorer("fss", fss), must(NewDomain(radar, 1799, false, fill(radar, func(int) float64 { return 2 }), nil)), rain},
 		{"crps", scorer("crps", Options{}), coslat(361, 720), ensemble},
 		{"spread and ranks", scorer("rmse,spread_skill,rank_histogram", Options{}), coslat(361, 720), ensemble},

@@ -9,9 +9,13 @@ import (
 
 // values returns f: the one value at each point that stands for the forecast.
 func (t *tile) values() []float32 {
-	if t.f == nil && t.forecast.Climatology {
+	switch {
+	case t.f != nil:
+	case t.forecast.Climatology:
 		t.f = t.cut(t.job.Climatology)
-	} else if t.f == nil {
+	case len(t.members) > 1 && !t.job.options.Median:
+		t.f, _ = t.distribution() // shares the pass with the spread
+	default:
 		t.f = t.centre(t.members)
 	}
 	return t.f

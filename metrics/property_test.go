@@ -21,8 +21,9 @@ func TestIdentities(t *testing.T) {
 			cases = append(cases, fullCase(r, 50, 3, 0))
 		}
 		v := score(t, "mse,bias,sde,brier,brier_reliability,brier_resolution,brier_uncertainty,reliability_count", Options{Thresholds: thresholds("5")}, 0, cases...)
+		bias, sde := v["bias"].Value, v["sde"].Value
 		v.expect(t, 1e-12, wants{
-			"mse":       math.Pow(v["bias"].Value, 2) + math.Pow(v["sde"].Value, 2),
+			"mse":       bias*bias + sde*sde,
 			"brier >=5": v["brier_reliability >=5"].Value - v["brier_resolution >=5"].Value + v["brier_uncertainty >=5"].Value,
 		})
 		var binned float64

@@ -203,6 +203,7 @@ func (s *Scorer) appendCurve(dst []Value, o *output, t terms) []Value {
 	return dst
 }
 
+//nolint:unparam // base becomes own one call down
 func (s *Scorer) evaluate(o *output, own, base *bound) (value, cases, pairs float64) {
 	m := o.metric
 	switch {
