@@ -133,12 +133,14 @@ type stored struct {
 type place struct{ view, step int }
 
 // companions returns a statistic's variable in each view, or nil if the file has
-// none that is laid out like the mean.
+// none that is laid out like the mean and in its units.
 func (s *stored) companions(f *grid.File, mean string, statistic Statistic, views []view) []func() (*grid.Variable, error) {
 	name := mean + statistics[statistic].suffix
 	v, err := f.Variable(name, views[0].options)
-	if err != nil || !v.Grid.Same(s.sample.Grid) || !slices.Equal(v.Steps, s.sample.Steps) || !slices.Equal(v.Levels, s.sample.Levels) ||
-		!(statistics[statistic].dimensionless || v.Units == "" || v.Units == s.sample.Units) {
+	if err != nil || !v.Grid.Same(s.sample.Grid) || !slices.Equal(v.Steps, s.sample.Steps) || !slices.Equal(v.Levels, s.sample.Levels) {
+		return nil
+	}
+	if !statistics[statistic].dimensionless && v.Units != "" && v.Units != s.sample.Units {
 		return nil
 	}
 	variables := make([]func() (*grid.Variable, error), len(views))

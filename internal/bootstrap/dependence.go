@@ -29,7 +29,8 @@ func dependenceOf(z []float64) dependence {
 	rho := persistence(z, squares)
 
 	// The length that minimises the variance's squared error (Politis and White 2004).
-	best := math.Cbrt(n * math.Pow(2*rho/(1-rho*rho), 2))
+	reach := 2 * rho / (1 - rho*rho)
+	best := math.Cbrt(n * reach * reach)
 	block := 1
 	for float64(block)*math.Sqrt(ladder) < best && block*ladder <= len(z)/4 {
 		block *= ladder
