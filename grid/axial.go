@@ -252,13 +252,14 @@ func (a axis) same(b axis, angular bool) bool {
 	})
 }
 
-func (a axis) describe(unit string) string {
+// degrees describes an axis of angles.
+func (a axis) degrees() string {
 	first, last := a.centres[0], a.centres[len(a.centres)-1]
 	switch {
 	case len(a.centres) == 1:
-		return fmt.Sprintf("%.6g%s", first, unit)
+		return fmt.Sprintf("%.6g°", first)
 	case a.even(1e-3):
-		return fmt.Sprintf("%.6g to %.6g by %.4g%s", first, last, a.step(), unit)
+		return fmt.Sprintf("%.6g to %.6g by %.4g°", first, last, a.step())
 	}
-	return fmt.Sprintf("%.6g to %.6g by about %.3g%s", first, last, a.step(), unit)
+	return fmt.Sprintf("%.6g to %.6g by about %.3g°", first, last, a.step())
 }

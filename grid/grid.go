@@ -229,9 +229,9 @@ func (g *Grid) String() string {
 	shape := fmt.Sprintf("%d × %d", g.rows, g.columns)
 	switch {
 	case g.kind == LatLon:
-		return fmt.Sprintf("lat-lon, %s, latitude %s, longitude %s", shape, g.y.describe("°"), g.x.describe("°"))
+		return fmt.Sprintf("lat-lon, %s, latitude %s, longitude %s", shape, g.y.degrees(), g.x.degrees())
 	case g.angular():
-		return fmt.Sprintf("%s, %s, y %s, x %s", g.mapping.name, shape, g.y.describe("°"), g.x.describe("°"))
+		return fmt.Sprintf("%s, %s, y %s, x %s", g.mapping.name, shape, g.y.degrees(), g.x.degrees())
 	case g.kind == Projected:
 		return fmt.Sprintf("%s, %s, cells of %.4g km", g.mapping.name, shape, g.x.step()/1000)
 	case g.kind == Curvilinear:

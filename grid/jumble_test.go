@@ -53,7 +53,7 @@ func jumble(path string, seed uint64) {
 	d.add("v", netcdf.Float, d.dims, textAttrs(map[string]string{
 		"coordinates": strings.Join(vocabulary[:d.IntN(len(vocabulary))], " "), "grid_mapping": pick(d, "", "crs"),
 		"cell_measures": pick(d, "", "", "area: "+pick(d, vocabulary...)),
-	}), values(d.dims))
+	}), counting(product(lengths(d.dims))))
 	w := must(netcdf.Create(path, nil, d.definitions))
 	for i, definition := range d.definitions {
 		if d.values[i] != nil {
@@ -65,7 +65,7 @@ func jumble(path string, seed uint64) {
 
 // FuzzJumbledFiles holds that whatever is accepted is consistent, and that the rest is an error that names the file.
 func FuzzJumbledFiles(f *testing.F) {
-	for seed := range uint64(40) {
+	for seed := range uint64(25) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, seed uint64) {

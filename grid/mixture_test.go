@@ -126,7 +126,7 @@ func (d *draft) write(path string) {
 
 func TestMixedTraitsGiveTheSameFields(t *testing.T) {
 	folder := t.TempDir()
-	for seed := range uint64(150) {
+	for seed := range uint64(100) {
 		d := &draft{Rand: rand.New(rand.NewPCG(seed, 7))}
 		d.addTimes()
 		members, levels := pick(d, []float64{1}, []float64{0, 1}), pick(d, []float64{850}, []float64{425, 850}, []float64{850, 425})

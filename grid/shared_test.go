@@ -108,7 +108,7 @@ func TestPublishedGrids(t *testing.T) {
 			cdo(t, "gridarea", path, reference)
 			if v.Grid.mapping != nil { // CDO takes the mapping's own radius
 				radius, _ := v.Grid.mapping.number("earth_radius")
-				areas = scaled(areas, math.Pow(radius/6371000, 2))
+				areas = scaled(areas, radius*radius/6371000/6371000)
 			}
 			for i, want := range field(openVariable(t, reference, "cell_area", Options{}), 0, 0, 0) {
 				if math.Abs(areas[i]/float64(want)-1) > c.tolerance {

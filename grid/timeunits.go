@@ -90,11 +90,12 @@ func (e epoch) time(value float64, p precision) (Time, bool) {
 		if e.unit == Years {
 			offset, uncertainty = 12*offset, 12*uncertainty
 		}
-		whole := math.Floor(offset + 1e-3) // 1990.0833 is February
+		snap := 1e-3 + uncertainty // 1990.0833 is February
+		whole := math.Floor(offset + snap)
 		next := c.Add(date, Lead{int64(whole) + 1, Months})
 		date = c.Add(date, Lead{int64(whole), Months})
 		length := float64(c.Seconds(date, next))
-		if offset-whole < 1e-3 {
+		if offset-whole < snap {
 			offset = whole
 		}
 		offset, uncertainty = (offset-whole)*length, uncertainty*length

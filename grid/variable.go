@@ -101,7 +101,7 @@ func (f *File) variable(data *netcdf.Var, o Options) (*Variable, error) {
 		v.count[d] = l.count[d]
 	}
 	v.Statistic, v.WindFrame = l.statistic(), l.windFrame(v.Grid)
-	v.Notes = append(l.notes, v.Grid.notes...)
+	v.Notes = slices.Concat(l.notes, v.Grid.notes)
 	v.describeChunks(l.dimsOf(roleInit))
 	return v, nil
 }
