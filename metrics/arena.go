@@ -4,18 +4,21 @@ import "sync"
 
 // An arena hands out zeroed temporaries, and takes them all back at once.
 type arena struct {
-	size    int
-	fields  buffers[float32]
-	columns buffers[float64]
-	counts  buffers[uint16]
-	words   buffers[uint64]
+	size       int
+	fields     buffers[float32]
+	columns    buffers[float64]
+	counts     buffers[uint16]
+	words      buffers[uint64]
+	longCounts buffers[uint32]
 }
 
 func (a *arena) field() []float32  { return a.fields.get(a.size) }
 func (a *arena) column() []float64 { return a.columns.get(a.size) }
 func (a *arena) counter() []uint16 { return a.counts.get(a.size) }
 
-func (a *arena) reset() { a.fields.used, a.columns.used, a.counts.used, a.words.used = 0, 0, 0, 0 }
+func (a *arena) reset() {
+	a.fields.used, a.columns.used, a.counts.used, a.longCounts.used, a.words.used = 0, 0, 0, 0, 0
+}
 
 // Workspaces are arenas for large tables, pooled apart from the tiles' small ones.
 var workspaces = sync.Pool{New: func() any { return new(arena) }}

@@ -29,7 +29,7 @@ type sweep struct {
 	model, threshold int
 	slots            []*slot // a window each
 	sample           bitset  // the common sample where the threshold is known; nil if that is everywhere
-	small            bool    // smallTables will do
+	plain            bool    // plainTables will do
 	south, north     int     // the reach of the largest window; also west and east
 }
 
@@ -82,19 +82,15 @@ func (j *job) sweeps(model int) []*sweep {
 		if sample.covers(0, j.domain.points) {
 			sample = nil
 		}
-		plain := !varies && len(j.Forecasts[model].Members) == 1 && j.domain.pointWeights == nil && !j.countsCells(sample)
-		for _, small := range []bool{true, false} {
-			s := &sweep{job: j, model: model, threshold: k, sample: sample, small: small}
-			for i := range p.slots {
-				if w := &p.slots[i]; w.statistic == fractionSums && w.threshold == k && small == (plain && w.window <= kernel.MaxWidth) {
-					south, north := reach(w.window)
-					s.slots, s.south, s.north = append(s.slots, w), max(s.south, south), max(s.north, north)
-				}
-			}
-			if s.slots != nil {
-				sweeps = append(sweeps, s)
+		s := &sweep{job: j, model: model, threshold: k, sample: sample}
+		s.plain = !varies && len(j.Forecasts[model].Members) == 1 && j.domain.pointWeights == nil && !j.countsCells(sample)
+		s.south, s.north = reach(slices.Max(j.options.Windows))
+		for i := range p.slots {
+			if w := &p.slots[i]; w.statistic == fractionSums && w.threshold == k {
+				s.slots = append(s.slots, w)
 			}
 		}
+		sweeps = append(sweeps, s)
 	}
 	return sweeps
 }
@@ -112,10 +108,16 @@ func sweepStrip(ctx context.Context, j *job, sweeps []*sweep, st strip, sums []f
 	return parallel.For(ctx, len(sweeps), func(i int) error {
 		s, memory := sweeps[i], newWorkspace()
 		defer memory.release()
-		if s.small {
-			return s.run(ctx, newSmallTables(s, st, memory, events[i]), st, sums)
+		var sat tables
+		switch {
+		case !s.plain:
+			sat = newGeneralTables(s, st, memory)
+		case s.south+s.north < kernel.MaxWidth16:
+			sat = newPlainTables(s, st, &memory.counts, events[i])
+		default:
+			sat = newPlainTables(s, st, &memory.longCounts, events[i])
 		}
-		return s.run(ctx, newWideTables(s, st, memory), st, sums)
+		return s.run(ctx, sat, st, sums)
 	})
 }
 

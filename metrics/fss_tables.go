@@ -8,13 +8,13 @@ import (
 )
 
 // A ring holds the latest levels of a table. Those never written are zero.
-type ring[T uint16 | float64] struct {
+type ring[T kernel.Count | float64] struct {
 	first  int
 	levels [][]T // from the first on; those far apart share memory
 	margin int   // the padding on the west
 }
 
-func newRing[T uint16 | float64](s *sweep, st strip, memory *buffers[T]) ring[T] {
+func newRing[T kernel.Count | float64](s *sweep, st strip, memory *buffers[T]) ring[T] {
 	const lead = 16 // a level is a zero and then its sums, which start on a vector's boundary
 	first, end := s.rows(st)
 	r := ring[T]{first, make([][]T, end-first+1), s.south}
@@ -34,11 +34,10 @@ func (r *ring[T]) band(window, bottom, top int) *kernel.Band[T] {
 	return &kernel.Band[T]{Top: r.level(top)[west:], Bottom: r.level(bottom)[west:], Width: window}
 }
 
-// smallTables serve the common case quickly: one field, and windows that all
-// have the same weight along a row and the same number of cells. Their sums
-// overflow, but differences modulo 2¹⁶ are right while a window's count fits.
-type smallTables struct {
-	f, o   ring[uint16]
+// plainTables serve the common case quickly: one field, and windows that all
+// have the same weight along a row and the same number of cells.
+type plainTables[T kernel.Count] struct {
+	f, o   ring[T]
 	events eventBits
 	words  int // in a row
 }
@@ -46,11 +45,11 @@ type smallTables struct {
 // eventBits are the padded rows of a strip, in the forecast and in the truth.
 type eventBits [2]bitset
 
-// markEvents returns the events of each small sweep. They all have the same
+// markEvents returns the events of each plain sweep. They all have the same
 // windows and sample, so one reading of the fields serves every threshold.
 func markEvents(j *job, sweeps []*sweep, st strip, memory *arena) []eventBits {
 	events := make([]eventBits, len(sweeps))
-	i := slices.IndexFunc(sweeps, func(s *sweep) bool { return s.small })
+	i := slices.IndexFunc(sweeps, func(s *sweep) bool { return s.plain })
 	if i < 0 {
 		return events
 	}
@@ -59,7 +58,7 @@ func markEvents(j *job, sweeps []*sweep, st strip, memory *arena) []eventBits {
 	first, end := like.rows(st)
 	padded, n := memory.fields.get(like.width()), words(like.width())
 	for i, s := range sweeps {
-		if s.small {
+		if s.plain {
 			events[i] = eventBits{truthField: memory.words.get(n * (end - first)), valueField: memory.words.get(n * (end - first))}
 		}
 	}
@@ -69,7 +68,7 @@ func markEvents(j *job, sweeps []*sweep, st strip, memory *arena) []eventBits {
 			copy(padded[like.south:], x)
 			pad(like, t, padded, float32(math.NaN()))
 			for i, s := range sweeps {
-				if s.small {
+				if s.plain {
 					low, high := t.event(s.threshold, field).bounds()
 					kernel.MarkWithin(events[i][field][(row-first)*n:], padded, low, high)
 				}
@@ -79,17 +78,17 @@ func markEvents(j *job, sweeps []*sweep, st strip, memory *arena) []eventBits {
 	return events
 }
 
-func newSmallTables(s *sweep, st strip, memory *arena, events eventBits) *smallTables {
-	return &smallTables{newRing(s, st, &memory.counts), newRing(s, st, &memory.counts), events, words(s.width())}
+func newPlainTables[T kernel.Count](s *sweep, st strip, memory *buffers[T], events eventBits) *plainTables[T] {
+	return &plainTables[T]{newRing(s, st, memory), newRing(s, st, memory), events, words(s.width())}
 }
 
-func (x *smallTables) push(_ *tile, row int) {
+func (x *plainTables[T]) push(_ *tile, row int) {
 	at := (row - x.f.first) * x.words
 	kernel.AddRunningCount(x.f.level(row + 1)[1:], x.f.level(row)[1:], x.events[valueField][at:at+x.words])
 	kernel.AddRunningCount(x.o.level(row + 1)[1:], x.o.level(row)[1:], x.events[truthField][at:at+x.words])
 }
 
-func (x *smallTables) score(t *tile, s *slot, row, bottom, top int) {
+func (x *plainTables[T]) score(t *tile, s *slot, row, bottom, top int) {
 	f, o := x.f.band(s.window, bottom, top), x.o.band(s.window, bottom, top)
 	centreF, centreO := x.f.band(1, row, row+1), x.o.band(1, row, row+1)
 	cells := float64(s.window * s.window)
@@ -104,9 +103,9 @@ func (x *smallTables) score(t *tile, s *slot, row, bottom, top int) {
 	}
 }
 
-// wideTables serve every other case. They hold whole numbers, so that a window
+// generalTables serve every other case. They hold whole numbers, so that a window
 // without events sums to exactly 0.
-type wideTables struct {
+type generalTables struct {
 	*sweep
 	unit             float64
 	f, o, cells      ring[float64]
@@ -119,9 +118,9 @@ type wideTables struct {
 // fewer members is usually whole too, and otherwise is rounded by under 1e-6.
 const memberShare = 720720
 
-func newWideTables(s *sweep, st strip, memory *arena) *wideTables {
+func newGeneralTables(s *sweep, st strip, memory *arena) *generalTables {
 	wide, columns := &memory.columns, s.job.domain.columns
-	x := &wideTables{
+	x := &generalTables{
 		sweep: s, unit: memberShare * float64(len(s.job.Forecasts[s.model].Members)),
 		f: newRing(s, st, wide), o: newRing(s, st, wide),
 		centreF: newRing(s, st, wide), centreO: newRing(s, st, wide),
@@ -134,7 +133,7 @@ func newWideTables(s *sweep, st strip, memory *arena) *wideTables {
 	return x
 }
 
-func (x *wideTables) push(t *tile, row int) {
+func (x *generalTables) push(t *tile, row int) {
 	t.loadRow(x.model, row)
 	forecast, truth, present := t.scratch.counts.get(x.width()), t.scratch.counts.get(x.width()), t.scratch.counts.get(x.width())
 	if len(t.members) == 1 {
@@ -169,7 +168,7 @@ func (x *wideTables) push(t *tile, row int) {
 	}
 }
 
-func (x *wideTables) score(t *tile, s *slot, row, bottom, top int) {
+func (x *generalTables) score(t *tile, s *slot, row, bottom, top int) {
 	w, least := &x.windows, float64(s.window*s.window)
 	kernel.WindowSums(w.F, x.f.band(s.window, bottom, top))
 	kernel.WindowSums(w.O, x.o.band(s.window, bottom, top))

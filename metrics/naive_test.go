@@ -274,6 +274,7 @@ func TestFSSOfLargeWetWindows(t *testing.T) {
 		s.Forecasts, s.Truth, s.weights = slices.Repeat(members(wet), 2), noise(seeded(3), side*side, 1, 1, 0), nil
 		row := fill(side*side, func(i int) bool { return i/side == 200 && i%side > 85 && i%side < 110 })
 		s.regions = [][]bool{row, row, row}
-		s.checkFSS(t, 0, edge, 181, 182)
+		s.checkFSS(t, 0, edge, 181)
+		s.checkFSS(t, 0, edge, 182, 7)
 	}
 }

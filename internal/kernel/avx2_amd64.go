@@ -27,7 +27,10 @@ func sortColumnsAVX2(rows *float32, pairs *uint32, n int)
 func distancesAVX2(toTruth *float64, between *float64, rows *float32, o *float32, members int, n int)
 
 //go:noescape
-func addRunningCountAVX2(dst *uint16, below *uint16, cells *uint64, counts *uint16, n int)
+func addRunningCount16AVX2(dst *uint16, below *uint16, cells *uint64, counts *uint16, n int)
+
+//go:noescape
+func addRunningCount32AVX2(dst *uint32, below *uint32, cells *uint64, counts *uint32, n int)
 
 //go:noescape
 func scaleAVX2(dst *float64, counts *uint16, factor float64, n int)
@@ -36,7 +39,10 @@ func scaleAVX2(dst *float64, counts *uint16, factor float64, n int)
 func addRunningSumAVX2(dst *float64, below *float64, cells *float64, n int)
 
 //go:noescape
-func windowProductsAVX2(fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, keep *uint16, width int, batch int, n int) (squares uint64, products uint64)
+func windowProducts16AVX2(fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, keep *uint16, width int, batch int, n int) (squares uint64, products uint64)
+
+//go:noescape
+func windowProducts32AVX2(fTop *uint32, fBottom *uint32, oTop *uint32, oBottom *uint32, width int, n int) (squares uint64, products uint64)
 
 //go:noescape
 func windowSumsAVX2(dst *float64, top *float64, bottom *float64, width int, n int)

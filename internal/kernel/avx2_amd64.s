@@ -408,9 +408,9 @@ member:
 	VZEROUPPER
 	RET
 
-// func addRunningCountAVX2(dst *uint16, below *uint16, cells *uint64, counts *uint16, n int)
+// func addRunningCount16AVX2(dst *uint16, below *uint16, cells *uint64, counts *uint16, n int)
 // Requires: AVX, AVX2
-TEXT ·addRunningCountAVX2(SB), NOSPLIT, $0-40
+TEXT ·addRunningCount16AVX2(SB), NOSPLIT, $0-40
 	MOVQ         dst+0(FP), AX
 	MOVQ         below+8(FP), CX
 	MOVQ         cells+16(FP), DX
@@ -442,6 +442,32 @@ loop:
 	VPADDW       Y4, Y3, Y3
 	VPADDW       Y3, Y1, Y1
 	ADDQ         $0x00000010, SI
+	CMPQ         SI, DI
+	JLT          loop
+	VZEROUPPER
+	RET
+
+// func addRunningCount32AVX2(dst *uint32, below *uint32, cells *uint64, counts *uint32, n int)
+// Requires: AVX, AVX2
+TEXT ·addRunningCount32AVX2(SB), NOSPLIT, $0-40
+	MOVQ  dst+0(FP), AX
+	MOVQ  below+8(FP), CX
+	MOVQ  cells+16(FP), DX
+	MOVQ  counts+24(FP), BX
+	VPXOR Y0, Y0, Y0
+	MOVQ  n+32(FP), DI
+	XORQ  SI, SI
+
+loop:
+	MOVBQZX      (DX), R8
+	INCQ         DX
+	SHLQ         $0x05, R8
+	VPADDD       (BX)(R8*1), Y0, Y1
+	VPADDD       (CX)(SI*4), Y1, Y1
+	VMOVDQU      Y1, (AX)(SI*4)
+	VPBROADCASTD 28(BX)(R8*1), Y1
+	VPADDD       Y1, Y0, Y0
+	ADDQ         $0x00000008, SI
 	CMPQ         SI, DI
 	JLT          loop
 	VZEROUPPER
@@ -497,9 +523,9 @@ loop:
 	VZEROUPPER
 	RET
 
-// func windowProductsAVX2(fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, keep *uint16, width int, batch int, n int) (squares uint64, products uint64)
+// func windowProducts16AVX2(fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, keep *uint16, width int, batch int, n int) (squares uint64, products uint64)
 // Requires: AVX, AVX2, CMOV
-TEXT ·windowProductsAVX2(SB), NOSPLIT, $0-80
+TEXT ·windowProducts16AVX2(SB), NOSPLIT, $0-80
 	MOVQ     width+40(FP), AX
 	MOVQ     fTop+0(FP), CX
 	MOVQ     fBottom+8(FP), DX
@@ -585,6 +611,64 @@ done:
 	VPADDQ       X0, X3, X0
 	VMOVQ        X0, AX
 	MOVQ         AX, products+72(FP)
+	VZEROUPPER
+	RET
+
+// func windowProducts32AVX2(fTop *uint32, fBottom *uint32, oTop *uint32, oBottom *uint32, width int, n int) (squares uint64, products uint64)
+// Requires: AVX, AVX2
+TEXT ·windowProducts32AVX2(SB), NOSPLIT, $0-64
+	MOVQ  width+32(FP), AX
+	MOVQ  fTop+0(FP), CX
+	MOVQ  fBottom+8(FP), DX
+	LEAQ  (CX)(AX*4), BX
+	LEAQ  (DX)(AX*4), SI
+	MOVQ  oTop+16(FP), DI
+	MOVQ  oBottom+24(FP), R8
+	LEAQ  (DI)(AX*4), R9
+	LEAQ  (R8)(AX*4), AX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	MOVQ  n+40(FP), R11
+	XORQ  R10, R10
+
+loop:
+	VMOVDQU      (CX)(R10*4), Y2
+	VPSUBD       (DX)(R10*4), Y2, Y2
+	VMOVDQU      (BX)(R10*4), Y3
+	VPSUBD       (SI)(R10*4), Y3, Y3
+	VPSUBD       Y2, Y3, Y2
+	VMOVDQU      (DI)(R10*4), Y3
+	VPSUBD       (R8)(R10*4), Y3, Y3
+	VMOVDQU      (R9)(R10*4), Y4
+	VPSUBD       (AX)(R10*4), Y4, Y4
+	VPSUBD       Y3, Y4, Y3
+	VPSUBD       Y3, Y2, Y4
+	VPMULDQ      Y4, Y4, Y4
+	VPADDQ       Y4, Y0, Y0
+	VPMULDQ      Y2, Y3, Y4
+	VPADDQ       Y4, Y1, Y1
+	VPSRLQ       $0x20, Y2, Y2
+	VPSRLQ       $0x20, Y3, Y3
+	VPSUBD       Y3, Y2, Y4
+	VPMULDQ      Y4, Y4, Y4
+	VPADDQ       Y4, Y0, Y0
+	VPMULDQ      Y2, Y3, Y2
+	VPADDQ       Y2, Y1, Y1
+	ADDQ         $0x00000008, R10
+	CMPQ         R10, R11
+	JLT          loop
+	VEXTRACTI128 $0x01, Y0, X2
+	VPADDQ       X2, X0, X0
+	VPSRLDQ      $0x08, X0, X2
+	VPADDQ       X2, X0, X2
+	VMOVQ        X2, AX
+	MOVQ         AX, squares+48(FP)
+	VEXTRACTI128 $0x01, Y1, X0
+	VPADDQ       X0, X1, X1
+	VPSRLDQ      $0x08, X1, X0
+	VPADDQ       X0, X1, X0
+	VMOVQ        X0, AX
+	MOVQ         AX, products+56(FP)
 	VZEROUPPER
 	RET
 

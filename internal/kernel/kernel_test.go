@@ -100,9 +100,10 @@ func TestEnsembleTwins(t *testing.T) {
 
 func TestRunningCountTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		dst := make([]uint16, 64*n+1)
-		AddRunningCount(dst, counts(r, 64*n, 1<<16), random(n, r.Uint64))
-		return dst
+		narrow, wide := make([]uint16, 64*n+1), make([]uint32, 64*n+1)
+		AddRunningCount(narrow, counts(r, 64*n, 1<<16), random(n, r.Uint64))
+		AddRunningCount(wide, random(64*n, r.Uint32), random(n, r.Uint64))
+		return []any{narrow[max(0, 64*n-999):], wide[max(0, 64*n-999):]}
 	})
 }
 
@@ -115,26 +116,30 @@ func TestRunningSumTwins(t *testing.T) {
 	})
 }
 
+// windowProducts uses bands that are nearly full or nearly empty, to strain the sums.
+func windowProducts[T Count](r *rand.Rand, n int, widths ...int) (all []uint64) {
+	for _, width := range widths {
+		band := func(wet float64) *Band[T] {
+			b := &Band[T]{make([]T, n+width+1), random(n+width+1, func() T { return T(r.Uint32()) }), width}
+			var run T
+			for i, below := range b.Bottom {
+				run += T(width * int(r.Float64()+wet))
+				b.Top[i] = below + run
+			}
+			return b
+		}
+		f := band(0.999)
+		for _, o := range []*Band[T]{band(0.001), band(0.999)} {
+			squares, products := WindowProducts(o, f, 1, n+1)
+			all = append(all, squares, products)
+		}
+	}
+	return all
+}
+
 func TestWindowTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		var all []any
-		for _, width := range []int{1, 7, 90, 128, MaxWidth} {
-			band := func(wet float64) *Band[uint16] { // nearly full or nearly empty, to strain the sums
-				b := &Band[uint16]{make([]uint16, n+width+1), counts(r, n+width+1, 1<<16), width}
-				var run uint16
-				for i, below := range b.Bottom {
-					run += uint16(width * int(r.Float64()+wet))
-					b.Top[i] = below + run
-				}
-				return b
-			}
-			f := band(0.999)
-			for _, o := range []*Band[uint16]{band(0.001), band(0.999)} {
-				squares, products := WindowProducts(f, o, 1, n+1)
-				all = append(all, squares, products)
-			}
-		}
-		return all
+		return append(windowProducts[uint16](r, n, 1, 7, 90, 128, MaxWidth16), windowProducts[uint32](r, n, 1, 4096)...)
 	})
 }
 

@@ -6,28 +6,43 @@ import (
 	"slices"
 )
 
-// runningCounts[b][k] is the number of set bits of b up to and with bit k.
-var runningCounts = func() (table [256][8]uint16) {
+// A Count is an entry of a summed-area table of bits. Entries may overflow,
+// since only their differences are used.
+type Count interface{ uint16 | uint32 }
+
+// MaxWidth16 is the side of the largest square whose cells uint16 can count:
+// the vector part needs them to fit in 15 bits.
+const MaxWidth16 = 181
+
+var runningCounts16, runningCounts32 = runningCounts[uint16](), runningCounts[uint32]()
+
+// runningCounts returns, at [b][k], the number of set bits of b up to and with bit k.
+func runningCounts[T Count]() (table [256][8]T) {
 	for b := range table {
 		for k := range 8 {
-			table[b][k] = uint16(bits.OnesCount8(uint8(b << (7 - k))))
+			table[b][k] = T(bits.OnesCount8(uint8(b << (7 - k))))
 		}
 	}
 	return table
-}()
+}
 
 // AddRunningCount makes a row of a summed-area table, 64 cells to a word: dst[i]
-// is below[i] plus the number of set bits up to and with bit i, modulo 2¹⁶.
-func AddRunningCount(dst, below []uint16, cells []uint64) {
+// is below[i] plus the number of set bits up to and with bit i.
+func AddRunningCount[T Count](dst, below []T, cells []uint64) {
 	n := 64 * len(cells)
 	dst, below = dst[:n], below[:n]
 	if vectorPart(n, 16) > 0 {
-		addRunningCountAVX2(&dst[0], &below[0], &cells[0], &runningCounts[0][0], n)
+		switch first := any(&dst[0]).(type) {
+		case *uint16:
+			addRunningCount16AVX2(first, any(&below[0]).(*uint16), &cells[0], &runningCounts16[0][0], n)
+		case *uint32:
+			addRunningCount32AVX2(first, any(&below[0]).(*uint32), &cells[0], &runningCounts32[0][0], n)
+		}
 		return
 	}
-	var run uint16
+	var run T
 	for i := range dst {
-		run += uint16(cells[i/64] >> (i % 64) & 1)
+		run += T(cells[i/64] >> (i % 64) & 1)
 		dst[i] = below[i] + run
 	}
 }
@@ -61,7 +76,7 @@ func AddRunningSum(dst, below, cells []float64) {
 }
 
 // A Band is two rows of a summed-area table, cut into windows of one width.
-type Band[T uint16 | float64] struct {
+type Band[T Count | float64] struct {
 	Top, Bottom []T
 	Width       int
 }
@@ -70,22 +85,26 @@ type Band[T uint16 | float64] struct {
 // from i and below i+Width.
 func (b *Band[T]) Sum(lo, hi int) T { return (b.Top[hi] - b.Bottom[hi]) - (b.Top[lo] - b.Bottom[lo]) }
 
-// MaxWidth is the side of the largest square whose count of cells fits in 15 bits.
-const MaxWidth = 181
-
 // lastLanes[k:] masks the last k of 16 lanes.
 var lastLanes = append(make([]uint16, 16), slices.Repeat([]uint16{math.MaxUint16}, 16)...)
 
 // WindowProducts returns the sums of (p-q)² and of pq over the windows from lo
-// and below hi, p of f and q of o. The bands share a width of at most
-// [MaxWidth], and no window's sum is above the square of that width.
-func WindowProducts(f, o *Band[uint16], lo, hi int) (squares, products uint64) {
+// and below hi, p of f and q of o. The bands share a width, and no window's sum
+// is above the square of that width.
+func WindowProducts[T Count](f, o *Band[T], lo, hi int) (squares, products uint64) {
 	width := f.Width
 	if n := hi - lo; vectorPart(n, 16) > 0 {
 		_, _ = f.Sum(lo, hi-1+width), o.Sum(lo, hi-1+width)
-		cells := uint32(width * width)
-		batch := 16 << bits.LeadingZeros32(2*cells*cells) // windows whose sums fit 8 lanes of 32 bits
-		return windowProductsAVX2(&f.Top[lo], &f.Bottom[lo], &o.Top[lo], &o.Bottom[lo], &lastLanes[(n-1)%16+1], width, batch, n)
+		switch f := any(f).(type) {
+		case *Band[uint16]:
+			o, cells := any(o).(*Band[uint16]), uint32(width*width)
+			batch := 16 << bits.LeadingZeros32(2*cells*cells) // windows whose sums fit 8 lanes of 32 bits
+			return windowProducts16AVX2(&f.Top[lo], &f.Bottom[lo], &o.Top[lo], &o.Bottom[lo], &lastLanes[(n-1)%16+1], width, batch, n)
+		case *Band[uint32]:
+			o, done := any(o).(*Band[uint32]), vectorPart(n, 8)
+			squares, products = windowProducts32AVX2(&f.Top[lo], &f.Bottom[lo], &o.Top[lo], &o.Bottom[lo], width, done)
+			lo += done
+		}
 	}
 	for i := lo; i < hi; i++ {
 		p, q := int64(f.Sum(i, i+width)), int64(o.Sum(i, i+width))

@@ -6,8 +6,8 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-func addRunningCount() {
-	function("addRunningCount", "(dst, below *uint16, cells *uint64, counts *uint16, n int)")
+func addRunningCount16() {
+	function("addRunningCount16", "(dst, below *uint16, cells *uint64, counts *uint16, n int)")
 	dst, below, cells, counts := arrayOf("dst", 2), arrayOf("below", 2), argument("cells"), argument("counts")
 	lastWord, run := constant(0x0f0e0f0e0f0e0f0e), zeros(1)[0]
 	loop(16, func(i reg.Register) {
@@ -30,6 +30,23 @@ func addRunningCount() {
 		swapped := YMM()
 		VPERM2I128(U8(0x01), totals, totals, swapped)
 		VPADDW(op(VPADDW, totals, swapped), run, run)
+	})
+	finish()
+}
+
+func addRunningCount32() {
+	function("addRunningCount32", "(dst, below *uint32, cells *uint64, counts *uint32, n int)")
+	dst, below, cells, counts := arrayOf("dst", 4), arrayOf("below", 4), argument("cells"), argument("counts")
+	run := zeros(1)[0]
+	loop(8, func(i reg.Register) {
+		b, total := GP64(), YMM()
+		MOVBQZX(Mem{Base: cells}, b)
+		INCQ(cells)
+		SHLQ(U8(5), b)
+		ofByte := Mem{Base: counts, Index: b, Scale: 1}
+		VMOVDQU(op(VPADDD, below.at(i), op(VPADDD, ofByte, run)), dst.at(i))
+		VPBROADCASTD(ofByte.Offset(28), total)
+		VPADDD(total, run, run)
 	})
 	finish()
 }
@@ -72,10 +89,10 @@ func band(top, bottom array, width reg.Register, subtract func(...Op)) func(i re
 	}
 }
 
-// windowProducts takes any n from 16 up: its last vector overlaps the one
+// windowProducts16 takes any n from 16 up: its last vector overlaps the one
 // before, and keep masks the lanes that are new.
-func windowProducts() {
-	function("windowProducts", "(fTop, fBottom, oTop, oBottom, keep *uint16, width, batch, n int) (squares, products uint64)")
+func windowProducts16() {
+	function("windowProducts16", "(fTop, fBottom, oTop, oBottom, keep *uint16, width, batch, n int) (squares, products uint64)")
 	width := argument("width")
 	f := band(arrayOf("fTop", 2), arrayOf("fBottom", 2), width, VPSUBW)
 	o := band(arrayOf("oTop", 2), arrayOf("oBottom", 2), width, VPSUBW)
@@ -111,8 +128,32 @@ func windowProducts() {
 	JMP(LabelRef("batch"))
 
 	Label("done")
+	returnProducts(wide)
+}
+
+func windowProducts32() {
+	function("windowProducts32", "(fTop, fBottom, oTop, oBottom *uint32, width, n int) (squares, products uint64)")
+	width := argument("width")
+	f := band(arrayOf("fTop", 4), arrayOf("fBottom", 4), width, VPSUBD)
+	o := band(arrayOf("oTop", 4), arrayOf("oBottom", 4), width, VPSUBD)
+	sums := zeros(2)
+	multiplyEven := func(p, q reg.VecVirtual) {
+		d := op(VPSUBD, q, p)
+		VPADDQ(op(VPMULDQ, d, d), sums[0], sums[0])
+		VPADDQ(op(VPMULDQ, p, q), sums[1], sums[1])
+	}
+	loop(8, func(i reg.Register) {
+		p, q := f(i), o(i)
+		multiplyEven(p, q)
+		multiplyEven(op(VPSRLQ, U8(32), p), op(VPSRLQ, U8(32), q))
+	})
+	returnProducts(sums)
+}
+
+// returnProducts adds up the 64-bit lanes of the two results.
+func returnProducts(sums []reg.VecVirtual) {
 	for k, name := range []string{"squares", "products"} {
-		sum := wide[k]
+		sum := sums[k]
 		half, total := XMM(), GP64()
 		VEXTRACTI128(U8(1), sum, half)
 		VPADDQ(half, sum.AsX(), sum.AsX())
