@@ -119,6 +119,7 @@ func (c *blockCache) get(key *cacheKey) (e *cacheEntry, isNew bool) {
 	}
 	c.entries[*key], e.place = e, c.recent.PushFront(e)
 	c.used += e.cost
+	key.layout.v.file.cached[e] = struct{}{}
 	e.holders.Store(2)
 	return e, true
 }
@@ -126,6 +127,7 @@ func (c *blockCache) get(key *cacheKey) (e *cacheEntry, isNew bool) {
 func (c *blockCache) remove(e *cacheEntry) {
 	c.recent.Remove(e.place)
 	delete(c.entries, e.key)
+	delete(e.key.layout.v.file.cached, e)
 	c.used -= e.cost
 	e.release()
 }
@@ -134,9 +136,7 @@ func (c *blockCache) remove(e *cacheEntry) {
 func (c *blockCache) drop(f *File) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for key, e := range c.entries {
-		if key.layout.v.file == f {
-			c.remove(e)
-		}
+	for e := range f.cached {
+		c.remove(e)
 	}
 }

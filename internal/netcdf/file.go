@@ -26,6 +26,8 @@ type File struct {
 	absolute       string
 	info           fs.FileInfo // when the header was read
 	plainAddresses bool        // HDF5 addresses are 8-byte offsets from the start of the file
+
+	cached map[*cacheEntry]struct{} // under the cache's lock
 }
 
 // A Var is a variable of a File.
@@ -49,7 +51,7 @@ var errChanged = errors.New("the file changed while it was being read; run again
 
 // Open reads the header of a file. A truncated file is an error.
 func Open(path string) (*File, error) {
-	f := &File{Path: path}
+	f := &File{Path: path, cached: map[*cacheEntry]struct{}{}}
 	var err error
 	if f.absolute, f.info, err = locate(path); err == nil {
 		err = handles.use(f, f.readHeader)

@@ -35,6 +35,12 @@ static hid_t standard_type(int type, int big_endian) {
 	return types[type][big_endian];
 }
 
+// header_address asks in the one way that is the same in every version of HDF5.
+static haddr_t header_address(hid_t object) {
+	hobj_ref_t address;
+	return H5Rcreate(&address, object, ".", H5R_OBJECT, -1) < 0 ? 0 : address;
+}
+
 static herr_t read_chunk(hid_t dataset, const hsize_t *origin, uint32_t *skipped, void *buffer, size_t size) {
 #if H5_VERS_MAJOR >= 2
 	return H5Dread_chunk2(dataset, H5P_DEFAULT, origin, skipped, buffer, &size);
@@ -49,7 +55,6 @@ import (
 	"errors"
 	"math"
 	"path"
-	"unsafe"
 
 	"github.com/gridverify/gridverify/internal/chunk"
 )
@@ -126,10 +131,7 @@ func (d h5Dataset) describe(v *Var) *storage {
 		var known bool
 		s.filters, known = knownFilters(properties, v.Type.size())
 		s.ordinary = s.ordinary && known
-		var header C.hobj_ref_t
-		if C.H5Rcreate(unsafe.Pointer(&header), id, cString("."), C.H5R_OBJECT, -1) >= 0 {
-			s.header = int64(header)
-		}
+		s.header = max(0, int64(C.header_address(id)))
 	case C.H5D_CONTIGUOUS:
 		s.external = C.H5Pget_external_count(properties) != 0
 		s.size = int64(C.H5Dget_storage_size(id))

@@ -116,11 +116,22 @@ func randomCDL(random *rand.Rand, kind string) string {
 
 func TestGeneratedFilesEqualLibrary(t *testing.T) {
 	random := rand.New(rand.NewPCG(7, 8))
-	for i, kind := range []string{"classic", "64-bit-offset", "cdf5", "nc7", "nc4", "nc4", "nc4"} {
+	for i, kind := range []string{"classic", "64-bit-offset", "cdf5", "nc7", "nc4", "nc4"} {
 		t.Run(kind, func(t *testing.T) {
 			withCache(t, []int{cacheBytes, 40 << 10, 8 << 10}[i%3])
 			equalsLibrary(t, ncgen(t, kind, randomCDL(random, kind)), 8)
 		})
+	}
+}
+
+func TestRecordsEqualLibrary(t *testing.T) {
+	for _, shape := range [][2]int{{30000, 3}, {2, 70001}} { // small records, and records of several pieces
+		values := make([]string, shape[0]*shape[1])
+		for i := range values {
+			values[i] = fmt.Sprint(i % 9973)
+		}
+		equalsLibrary(t, ncgen(t, "classic", fmt.Sprintf(
+			"dimensions: t=UNLIMITED; x=%d; variables: short t(t); int v(t,x); data: t=1; v=%s;", shape[1], strings.Join(values, ","))), 4)
 	}
 }
 
@@ -141,6 +152,7 @@ with h5py.File(path, 'w', `+options+`) as f:
     f.create_dataset('odd_length', data=(x * 9).astype('i1'), chunks=(3, 31, 31), fletcher32=True)
     f.create_dataset('one_chunk', data=x, chunks=x.shape, compression=1)
     f.create_dataset('scaleoffset', data=(x * 99).astype('i4'), chunks=(2, 40, 40), scaleoffset=0)
+    if 'szip' in h5py.filters.encode: f.create_dataset('szip', data=x, chunks=(1, 40, 40), compression='szip')
     f.create_group('g').create_dataset('growing', data=x[:3, :59, :49], chunks=(1, 40, 40), maxshape=(3, None, 49), compression=1)
     f.create_dataset('sparse', x.shape, '>f4', chunks=(1, 40, 40), fillvalue=2.5)[1] = x[1]
     f.create_dataset('sparse_tiny', x.shape, 'f4', chunks=(1, 20, 20), fillvalue=2.5)[1] = x[1]

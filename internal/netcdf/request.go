@@ -3,7 +3,6 @@ package netcdf
 import (
 	"context"
 	"math"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -145,8 +144,7 @@ func (r *request) unpack(part *box, b *block, s *scratch) {
 	}
 	n, _ := part.run(&b.box, &dst.box)
 	if gathered, _ := part.run(part, &dst.box); n < min(shortRun, gathered) || b.shuffled && dst.singles == nil {
-		s.gathered = slices.Grow(s.gathered[:0], part.len()*r.size)[:part.len()*r.size]
-		extracted := b.extract(s.gathered, part, r.size)
+		extracted := b.extract(s.gather(part.len()*r.size), part, r.size)
 		b, n = &extracted, gathered
 	}
 	for from, to := range part.runs(&b.box, &dst.box) {

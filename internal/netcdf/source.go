@@ -41,6 +41,12 @@ type scratch struct {
 	gathered []byte
 }
 
+// gather returns a buffer of n bytes that the Decoder does not use.
+func (s *scratch) gather(n int) []byte {
+	s.gathered = slices.Grow(s.gathered[:0], n)[:n]
+	return s.gathered
+}
+
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
 // A source is one way to read blocks.
@@ -56,22 +62,35 @@ type flatSource struct {
 }
 
 func (f flatSource) load(l *layout, h *handle, want box, s *scratch) (block, error) {
-	n := want.len() * l.size
+	b := block{box: want, data: s.Input(want.len() * l.size)}
 	if f.recordSize == 0 {
-		data := s.Input(n)
-		return block{box: want, data: data}, h.readAt(data, f.begin+int64(l.extent.offset(&want.start)*l.size))
+		return b, h.readAt(b.data, f.begin+int64(l.extent.offset(&want.start)*l.size))
 	}
 	within := want.start
 	within[0] = 0
 	at := f.begin + int64(want.start[0])*f.recordSize + int64(l.extent.offset(&within)*l.size)
-	data := s.Input(n)
-	for record := range slices.Chunk(data, n/want.count[0]) {
-		if err := h.readAt(record, at); err != nil {
-			return block{}, err
+	return b, f.readRecords(h, b.data, at, len(b.data)/want.count[0], s)
+}
+
+// readRecords fills dst with size bytes from each record. Small records are read
+// many at a time, with the other variables that lie between.
+func (f flatSource) readRecords(h *handle, dst []byte, at int64, size int, s *scratch) error {
+	stride := int(f.recordSize)
+	for len(dst) > 0 {
+		n, span := 1, dst[:size]
+		if stride < smallBytes {
+			n = min(pieceBytes/stride, len(dst)/size)
+			span = s.gather((n-1)*stride + size)
 		}
-		at += f.recordSize
+		if err := h.readAt(span, at); err != nil {
+			return err
+		}
+		for i := range n {
+			copy(dst[i*size:][:size], span[i*stride:]) // does nothing if span is dst
+		}
+		dst, at = dst[n*size:], at+int64(n*stride)
 	}
-	return block{box: want, data: data}, nil
+	return nil
 }
 
 // A chunkSource fetches raw chunks and decodes them off the library thread.

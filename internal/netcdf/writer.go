@@ -122,7 +122,7 @@ func withFill[T float32 | float64](v Definition, values []T, spare *[]T) []T {
 	}
 	filled := slices.Grow((*spare)[:0], len(values))[:len(values)]
 	for i, x := range values {
-		if x != x {
+		if math.IsNaN(float64(x)) {
 			x = T(fill)
 		}
 		filled[i] = x

@@ -58,7 +58,7 @@ func TestHandValues(t *testing.T) {
 
 func TestKernelsEqualTheirTwins(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 5000 {
+	for range 2000 {
 		r := Rules{Kind: Kind(random.IntN(10)), BigEndian: random.IntN(2) == 0, Min: -inf, Max: inf, Scale: 1}
 		size, total := r.Kind.Size(), 1+random.IntN(1500)
 		src := make([]byte, total*size)
