@@ -2,7 +2,7 @@ package metrics
 
 import "sync"
 
-// An arena hands out zeroed temporaries, and takes them all back at once.
+// An arena hands out temporaries, and takes them all back at once.
 type arena struct {
 	size       int
 	fields     buffers[float32]
@@ -36,6 +36,13 @@ type buffers[T any] struct {
 }
 
 func (b *buffers[T]) get(n int) []T {
+	x := b.getStale(n)
+	clear(x)
+	return x
+}
+
+// getStale returns a buffer that still holds whatever it last did.
+func (b *buffers[T]) getStale(n int) []T {
 	if b.used == len(b.all) {
 		b.all = append(b.all, nil)
 	}
@@ -43,9 +50,6 @@ func (b *buffers[T]) get(n int) []T {
 	b.used++
 	if cap(*x) < n {
 		*x = make([]T, n)
-	} else {
-		*x = (*x)[:n]
-		clear(*x)
 	}
-	return *x
+	return (*x)[:n]
 }

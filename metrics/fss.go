@@ -126,9 +126,13 @@ func (s *sweep) rows(st strip) (first, end int) {
 	return max(0, st.lo-s.south), min(s.job.domain.rows(), st.hi+s.north)
 }
 
+// margin is the padding on the west. It puts the table entry before the first
+// cell, where every row of full windows starts, on a vector's boundary.
+func (s *sweep) margin() int { return (s.south+14)/16*16 + 1 }
+
 // width is that of a row with its padding, which lets every window be read
 // without a test for the edge. It fills whole words.
-func (s *sweep) width() int { return 64 * words(s.south+s.job.domain.columns+s.north) }
+func (s *sweep) width() int { return 64 * words(s.margin()+s.job.domain.columns+s.north) }
 
 func (s *sweep) run(ctx context.Context, sat tables, st strip, sums []float64) error {
 	t := newTile(s.job)
@@ -157,7 +161,8 @@ func (s *sweep) run(ctx context.Context, sat tables, st strip, sums []float64) e
 // pad completes a padded row that holds the tile's cells. Cells outside the
 // sample become none, and so does the padding unless the grid wraps.
 func pad[T any](s *sweep, t *tile, padded []T, none T) {
-	cells, wraps := padded[s.south:][:t.len()], s.job.domain.wraps
+	margin, wraps := s.margin(), s.job.domain.wraps
+	cells := padded[margin:][:t.len()]
 	for i := t.lo; i < t.hi; {
 		start, end := s.sample.run(i, t.hi)
 		for ; i < start; i++ {
@@ -165,12 +170,12 @@ func pad[T any](s *sweep, t *tile, padded []T, none T) {
 		}
 		i = end
 	}
-	for i := s.south - 1; i >= 0; i-- {
+	for i := margin - 1; i >= 0; i-- {
 		if padded[i] = none; wraps {
 			padded[i] = padded[i+len(cells)]
 		}
 	}
-	for i := s.south + len(cells); i < len(padded); i++ {
+	for i := margin + len(cells); i < len(padded); i++ {
 		if padded[i] = none; wraps {
 			padded[i] = padded[i-len(cells)]
 		}

@@ -7,7 +7,7 @@ import (
 	"github.com/gridverify/gridverify/internal/kernel"
 )
 
-// A ring holds the latest levels of a table. Those never written are zero.
+// A ring holds the latest levels of a table. The first is zero.
 type ring[T kernel.Count | float64] struct {
 	first  int
 	levels [][]T // from the first on; those far apart share memory
@@ -17,12 +17,14 @@ type ring[T kernel.Count | float64] struct {
 func newRing[T kernel.Count | float64](s *sweep, st strip, memory *buffers[T]) ring[T] {
 	const lead = 16 // a level is a zero and then its sums, which start on a vector's boundary
 	first, end := s.rows(st)
-	r := ring[T]{first, make([][]T, end-first+1), s.south}
+	r := ring[T]{first, make([][]T, end-first+1), s.margin()}
 	stride, kept := lead+s.width(), min(s.south+s.north+2, len(r.levels))
-	values := memory.get(kept * stride)
+	values := memory.getStale(kept * stride)
 	for k := range r.levels {
 		r.levels[k] = values[k%kept*stride:][lead-1 : stride]
+		r.levels[k][0] = 0
 	}
+	clear(r.levels[0])
 	return r
 }
 
@@ -59,13 +61,13 @@ func markEvents(j *job, sweeps []*sweep, st strip, memory *arena) []eventBits {
 	padded, n := memory.fields.get(like.width()), words(like.width())
 	for i, s := range sweeps {
 		if s.plain {
-			events[i] = eventBits{truthField: memory.words.get(n * (end - first)), valueField: memory.words.get(n * (end - first))}
+			events[i] = eventBits{truthField: memory.words.getStale(n * (end - first)), valueField: memory.words.getStale(n * (end - first))}
 		}
 	}
 	for row := first; row < end; row++ {
 		t.loadRow(like.model, row)
 		for field, x := range [...][]float32{truthField: t.o, valueField: t.values()} {
-			copy(padded[like.south:], x)
+			copy(padded[like.margin():], x)
 			pad(like, t, padded, float32(math.NaN()))
 			for i, s := range sweeps {
 				if s.plain {
@@ -137,14 +139,14 @@ func (x *generalTables) push(t *tile, row int) {
 	t.loadRow(x.model, row)
 	forecast, truth, present := t.scratch.counts.get(x.width()), t.scratch.counts.get(x.width()), t.scratch.counts.get(x.width())
 	if len(t.members) == 1 {
-		t.event(x.threshold, valueField).count(forecast[x.south:], t.values())
+		t.event(x.threshold, valueField).count(forecast[x.margin():], t.values())
 	} else {
 		for k, member := range t.members {
-			t.event(x.threshold, firstMember+k).count(forecast[x.south:], member)
+			t.event(x.threshold, firstMember+k).count(forecast[x.margin():], member)
 		}
 	}
-	t.event(x.threshold, truthField).count(truth[x.south:], t.o)
-	copy(present[x.south:], t.memberCounts())
+	t.event(x.threshold, truthField).count(truth[x.margin():], t.o)
+	copy(present[x.margin():], t.memberCounts())
 	for _, counts := range [...][]uint16{forecast, truth, present} {
 		pad(x.sweep, t, counts, 0)
 	}
@@ -183,7 +185,7 @@ func (x *generalTables) score(t *tile, s *slot, row, bottom, top int) {
 	if x.job.options.Edge == validEdge {
 		least = 1
 	}
-	w.CentreF, w.CentreO = x.centreF.level(row)[x.south:], x.centreO.level(row)[x.south:]
+	w.CentreF, w.CentreO = x.centreF.level(row)[x.margin():], x.centreO.level(row)[x.margin():]
 	for i := range t.spans {
 		sp := &t.spans[i]
 		sum, k := kernel.SumFractions(w, sp.lo, sp.w, least), sp.scale/x.unit
