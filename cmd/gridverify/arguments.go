@@ -1,11 +1,12 @@
 package main
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/gridverify/gridverify/internal/shell"
 )
 
 // fileFlags take any number of files, so that a glob works whether or not the
@@ -38,6 +39,8 @@ func tidyArguments(c *cli.Command, args []string) ([]string, error) {
 				}
 				flags = append(flags, args[i])
 			}
+		case c.Name == "submit": // the rest is the command that it submits
+			bare, i = args[i:], len(args)
 		case slices.Contains(fileFlags, last):
 			flags = append(flags, "--"+last, arg)
 		case c.ArgsUsage == "" && last != "":
@@ -54,19 +57,7 @@ func tidyArguments(c *cli.Command, args []string) ([]string, error) {
 	return append(flags, bare...), nil
 }
 
-var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
-
-// shellLine writes a command so that a shell reads back the same words.
-func shellLine(args []string) string {
-	words := []string{"gridverify"}
-	for _, arg := range args {
-		if !plainWord.MatchString(arg) {
-			arg = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
-		}
-		words = append(words, arg)
-	}
-	return strings.Join(words, " ")
-}
+func shellLine(args []string) string { return "gridverify " + shell.Join(args...) }
 
 // commandLine returns the command that is running.
 func commandLine(c *cli.Context) string {

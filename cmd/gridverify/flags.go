@@ -51,11 +51,11 @@ var catalogue = []category{
 		{"truth-wind-frame", "the same for the truth: `grid|earth`"},
 	}},
 	{"Reading tables", []flag{
-		{"column", "say which column is which, as `ROLE=NAME`; roles: station lat lon elevation time init lead level"},
+		{"column", "say which column is which, as `ROLE=NAME`; roles: station lat lon elevation time hour init lead level variable value units"},
 		{"date-order", "`dmy|mdy`, for dates such as 02/01/2020"},
 		{"decimal", "`point|comma`, for numbers such as 1,234"},
 		{"encoding", "the text's `ENCODING`, if neither Unicode nor Latin-1"},
-		{"missing", "further `MARKERS` of missing values"},
+		{"missing", "further `MARKERS` of missing values, or none"},
 		{"repeated", "which of a station's differing reports for one time stands: `first|last`"},
 	}},
 	{"Times", []flag{
@@ -131,6 +131,7 @@ var catalogue = []category{
 	{"Running", []flag{
 		{"config", "read flags from a YAML `FILE`; those given here win"},
 		{"store", "an SQLite `FILE` of sums; a run scores only what is new to it"},
+		{"diagnostics", "keep the sums of every diagram, as --report does, for a later \"gridverify report\""},
 		{"sketch-mb", "`MB` of the store, for each variable, for the thinned fields behind a report's maps (default: 16)"},
 		{"shard", "do part `K/N` of the work, for \"gridverify merge\""},
 		{"wait", "wait this `LONG`, such as 30m, for another writer of the store"},
@@ -161,17 +162,20 @@ func flags(names string) (chosen []cli.Flag) {
 	wanted := strings.Fields(names)
 	for _, c := range catalogue {
 		for _, f := range c.flags {
-			if !slices.Contains(wanted, f.name) {
-				continue
-			}
-			if strings.Contains(f.help, "`") {
-				chosen = append(chosen, &cli.GenericFlag{Name: f.name, Usage: f.help, Category: c.title, Value: new(given)})
-			} else {
-				chosen = append(chosen, &cli.BoolFlag{Name: f.name, Usage: f.help, Category: c.title, DisableDefaultText: true})
+			if slices.Contains(wanted, f.name) {
+				chosen = append(chosen, f.under(c.title))
 			}
 		}
 	}
 	return chosen
+}
+
+// under returns the flag for the parser, to be listed under a title in the help.
+func (f flag) under(title string) cli.Flag {
+	if strings.Contains(f.help, "`") {
+		return &cli.GenericFlag{Name: f.name, Usage: f.help, Category: title, Value: new(given)}
+	}
+	return &cli.BoolFlag{Name: f.name, Usage: f.help, Category: title, DisableDefaultText: true}
 }
 
 func flagNames(flags []cli.Flag) (names []string) {

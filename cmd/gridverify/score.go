@@ -20,7 +20,7 @@ const (
 		"forecast truth stations pairs truth-var truth-wind name sigma-var probability members forecast-select truth-select " +
 		"forecast-units truth-units wind-frame truth-wind-frame repeated match forecast-accumulation truth-accumulation " +
 		"orography lapse-rate land-mask weights region climatology fss-edge ensemble reference qc-sigma maps "
-	runFlags = pictureFlags + "report by ci format account quiet store sketch-mb shard wait workers keep-going dry-run "
+	runFlags = pictureFlags + "report by ci format account quiet store diagnostics sketch-mb shard wait workers keep-going dry-run "
 )
 
 func scoreCommand() *cli.Command {
@@ -45,18 +45,28 @@ Three-hour rain against radar:
 	}
 }
 
+// readConfig reads the --config of a score or hindcast command, if it has one.
+func readConfig(c *cli.Context, path string) (config.File, error) {
+	if path == "" {
+		return config.File{}, nil
+	}
+	top := strings.Fields(runFlags)
+	anywhere := slices.DeleteFunc(flagNames(c.Command.Flags), func(name string) bool {
+		return name == "config" || name == "help" || slices.Contains(top, name)
+	})
+	file, err := config.Read(path, config.Keys{Anywhere: anywhere, Top: top})
+	if err != nil {
+		return file, usage("--config: %v", err)
+	}
+	return file, nil
+}
+
 // jobOf reads the job of a score or hindcast command, and the options of the whole run.
 func jobOf(c *cli.Context, hindcast bool) (pipeline.Job, options, error) {
-	given, file := optionsOf(c), config.File{}
-	if path := given.text("config"); path != "" {
-		top := strings.Fields(runFlags)
-		anywhere := slices.DeleteFunc(flagNames(c.Command.Flags), func(name string) bool {
-			return name == "config" || name == "help" || slices.Contains(top, name)
-		})
-		var err error
-		if file, err = config.Read(path, config.Keys{Anywhere: anywhere, Top: top}); err != nil {
-			return pipeline.Job{}, given, usage("--config: %v", err)
-		}
+	given := optionsOf(c)
+	file, err := readConfig(c, given.text("config"))
+	if err != nil {
+		return pipeline.Job{}, given, err
 	}
 	o := given.over(file.Shared)
 	job := pipeline.Job{Store: o.text("store"), Wait: parsed(o, "wait", parseDuration), DryRun: o.on("dry-run"), Command: commandLine(c)}
@@ -71,9 +81,9 @@ func jobOf(c *cli.Context, hindcast bool) (pipeline.Job, options, error) {
 			o.fail("shard", "%q is not K/N, with K from 1 to N", shard)
 		}
 	}
-	job.Diagnostics = o.has("report") || o.has("plots")
-	o.needs(job.Diagnostics, "--report or --plots", strings.Fields(pictureFlags)...)
-	if o.needs(job.Store != "", "--store", "wait"); o.has("sketch-mb") {
+	job.Diagnostics = o.draws() || o.on("diagnostics")
+	o.needs(o.draws(), "--report or --plots", strings.Fields(pictureFlags)...)
+	if o.needs(job.Store != "", "--store", "wait", "diagnostics"); o.has("sketch-mb") {
 		job.SketchBytes = int64(parsed(o, "sketch-mb", wholeNumber(0, 1<<20))) << 20
 	} else if job.Store != "" {
 		job.SketchBytes = 16 << 20
@@ -82,6 +92,8 @@ func jobOf(c *cli.Context, hindcast bool) (pipeline.Job, options, error) {
 	}
 	return job, o, o.err()
 }
+
+func (o options) draws() bool { return o.has("report") || o.has("plots") }
 
 // chosenVariables returns the options of each variable of a config. A --var on the
 // command line picks among them, where it would otherwise replace them all by one.
@@ -149,7 +161,7 @@ func verify(c *cli.Context, hindcast bool) error {
 		}
 		err = printScores(c, results, query, format)
 	}
-	if err == nil && job.Diagnostics {
+	if err == nil && o.draws() {
 		err = pictures.write(c, results, query)
 	}
 	if err == nil && len(account.Skipped) > 0 {
