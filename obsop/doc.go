@@ -8,6 +8,10 @@
 // coastal stations on land, and [RotateWinds] turns grid-relative winds to east
 // and north. docs/regridding.md gives the rules for each kind of grid.
 //
+// In the vertical and in time, an operator is a list of [Term]s over stored fields:
+// [LogPressure] interpolates between levels, [Accumulation.Windows] gives amounts
+// over a window, and [Days] and [Months] group finer data.
+//
 // [ReadStations] reads point observations, and [ReadPairs] tables of forecasts
 // that are already matched with theirs.
 //

@@ -59,7 +59,7 @@ func (p *plan) loadPair(ctx context.Context, l *lease, c *planned) (*metrics.Cas
 func (p *plan) load(ctx context.Context, l *lease, c *planned, t *trainer) (*metrics.Case, error) {
 	// Against a single value, any ensemble would look skilful: where a distribution
 	// is scored, the climatology's is the reference.
-	distribution := p.refers(Climatology) && (p.have.Members || p.have.Sigma || p.have.Probability) && p.needs.Members
+	distribution := p.refers(Climatology) && (p.needs.Sigma || t != nil && p.needs.Members)
 	n, statistics := p.normals[c.Level], map[climatology.Statistic]*entry{}
 	for s, wanted := range []bool{
 		climatology.Mean:        t == nil && (p.needs.Climatology || p.refers(Climatology)),

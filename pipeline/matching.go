@@ -162,7 +162,7 @@ func newTruthLine(t *timeline, m matching) (*truthLine, error) {
 }
 
 func (m matching) tooFine(a, b *source.Recipe) error {
-	return fmt.Errorf("%s holds %s at %s, and %s at %s, but times are matched by %s: combine them with --aggregate (such as daily-mean or monthly-mean), or give --match exact",
+	return fmt.Errorf("%s holds %s at %s, and %s at %s, but times are matched by %s: combine them with --aggregate (such as daily-mean or monthly-mean), or give another --match",
 		a.File(0).Path, a.File(0).Variable, a.Valid, b.File(0).Path, b.Valid, m)
 }
 

@@ -98,6 +98,9 @@ func (p *plan) candidates(line *truthLine, level float64) ([]*planned, error) {
 		if err != nil {
 			return nil, err
 		}
+		if err := p.checkSpacing(t); err != nil {
+			return nil, err
+		}
 		for _, at := range t.moments {
 			step := at[0].Step
 			if err := p.checkStart(at); err != nil {
@@ -121,6 +124,26 @@ func (p *plan) candidates(line *truthLine, level float64) ([]*planned, error) {
 		}
 	}
 	return all, nil
+}
+
+// checkSpacing refuses to infer that forecasts a day apart, from different starts,
+// are each the mean of their month.
+func (p *plan) checkSpacing(t *timeline) error {
+	if p.Match != "" || p.matching.period == "" || p.matching.period == "day" {
+		return nil
+	}
+	seen := map[grid.Time]*source.Recipe{}
+	for _, at := range t.moments {
+		r, key := at[0], p.matching.key(at[0].Step, t.calendar)
+		if !at.complete() || r.Begin != 0 || r.Lead.Unit != grid.Seconds {
+			continue
+		}
+		if other := seen[key]; other != nil && other.Valid != r.Valid {
+			return p.matching.tooFine(other, r)
+		}
+		seen[key] = r
+	}
+	return nil
 }
 
 // checkStart refuses forecasts of which only some name their start.

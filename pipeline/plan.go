@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/gridverify/gridverify/grid"
@@ -74,6 +75,7 @@ func newPlan(ctx context.Context, s *session, job *Job, r *Request) (*plan, erro
 			return p, err
 		}
 	}
+	p.noteEnsembleSizes()
 	p.divide()
 	return p, p.chooseScores()
 }
@@ -85,7 +87,9 @@ func (p *plan) list(ctx context.Context) error {
 	if err := p.listWithin(ctx, narrow); err != nil || p.Match != "" {
 		return err
 	}
-	p.matching = inferMatching(p.Request, p.sides())
+	if p.matching = inferMatching(p.Request, p.sides()); p.matching.period != "" {
+		p.note("times are matched by %s", p.matching)
+	}
 	if wide := p.span(); wide != narrow {
 		return p.listWithin(ctx, wide)
 	}
@@ -115,7 +119,11 @@ func (p *plan) listWithin(ctx context.Context, span source.Span) (err error) {
 	formats := map[Format][2]source.Format{Stations: {source.Gridded, source.Stations}, Pairs: {source.Pairs, source.Pairs}}[p.Format]
 	p.forecasts = make([]*side, len(p.Forecasts))
 	for i, in := range p.Forecasts {
-		if p.forecasts[i], err = p.index(ctx, in, source.Spec{Role: "forecast", Forecast: true, Format: formats[0]}, nil, span); err != nil {
+		spec := source.Spec{Role: "forecast", Forecast: true, Format: formats[0]}
+		if p.Format == Pairs && strings.ContainsAny(in.Var+in.Wind[0], "*?[") {
+			spec.Beside = slices.DeleteFunc([]string{p.Truth.Var, p.Truth.Wind[0], p.Truth.Wind[1]}, func(name string) bool { return name == "" })
+		}
+		if p.forecasts[i], err = p.index(ctx, in, spec, nil, span); err != nil {
 			return err
 		}
 	}
@@ -145,6 +153,20 @@ func (p *plan) settleKind() error {
 		}
 	}
 	return refuse(p.vector && p.Climatology != "", "--climatology is of one variable: give each wind component as a --var")
+}
+
+// noteEnsembleSizes warns of members that have not arrived.
+func (p *plan) noteEnsembleSizes() {
+	for i, s := range p.forecasts {
+		if len(p.cases) == 0 {
+			return
+		}
+		size := func(c *planned) int { return c.forecasts[i][0].Members() }
+		bySize := func(a, b *planned) int { return size(a) - size(b) }
+		if least, most := slices.MinFunc(p.cases, bySize), slices.MaxFunc(p.cases, bySize); size(least) < size(most) {
+			p.note("%s has up to %d members, but only %d at %s", s.label(), size(most), size(least), least.Valid)
+		}
+	}
 }
 
 // divide turns the cases into tasks, ordered so that neighbours share their reads,

@@ -132,8 +132,12 @@ func Merge(ctx context.Context, path string, parts []string, wait time.Duration)
 	if err != nil {
 		return err
 	}
-	defer all.Close()
-	return all.Merge(ctx, stores)
+	if err := all.Merge(ctx, stores); err != nil {
+		all.Abandon()
+		return err
+	}
+	all.Close()
+	return nil
 }
 
 // A Query picks and groups cases. What it leaves empty is as the latest run had it.

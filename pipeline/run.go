@@ -51,7 +51,7 @@ func Run(ctx context.Context, job Job) (*Results, Account, error) {
 		account.Variables = append(account.Variables, p.tally)
 	}
 	if r.db != nil && (err != nil || job.DryRun) {
-		r.db.Close()
+		r.db.Abandon()
 	}
 	if err != nil || job.DryRun {
 		return nil, account, err
@@ -132,6 +132,9 @@ func (r *run) plan(ctx context.Context, requests []*Request) error {
 			r.note("%v: every case of %s is waiting", err, p.Name)
 			p.countAllWaiting()
 			r.plans = append(r.plans, p)
+			if d, ok := p.lastRun(r.db); ok {
+				r.scopes = append(r.scopes, scope{Description: d, Filter: p.Filter, levels: p.Levels, exact: true})
+			}
 			continue
 		}
 		if err == nil {

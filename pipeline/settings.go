@@ -113,14 +113,21 @@ func (p *plan) compareWithStore(ctx context.Context, db *store.Store) (err error
 		p.scorer = nil
 		return p.nothingPaired()
 	}
-	if len(p.Metrics) == 0 && len(p.cases) == 0 { // nothing to tell the usual scores from but the last run
-		if descriptions, err := describeStore(db); err == nil {
-			if i := slices.IndexFunc(descriptions, func(d Description) bool { return d.Variable == p.Name }); i >= 0 {
-				p.Metrics = descriptions[i].Metrics
-			}
-		}
+	if len(p.Metrics) == 0 { // with no case, there is nothing else to tell the usual scores from
+		last, _ := p.lastRun(db)
+		p.Metrics = last.Metrics
 	}
 	return nil
+}
+
+// lastRun returns what the store says of this variable.
+func (p *plan) lastRun(db *store.Store) (Description, bool) {
+	descriptions, _ := describeStore(db) // a store that cannot be read has failed the run already
+	i := slices.IndexFunc(descriptions, func(d Description) bool { return d.Variable == p.Name })
+	if i < 0 {
+		return Description{}, false
+	}
+	return descriptions[i], true
 }
 
 // keepStored returns how many stored cases the request covers.

@@ -79,7 +79,7 @@ func (g *stage) index(ctx context.Context, in Input, spec source.Spec, like *sid
 			return nil, err
 		}
 		if x.Variable != name {
-			g.note("the %s's variable for %s is %s", spec.Role, cmp.Or(name, "this"), x.Variable)
+			g.note("the %s's variable is taken to be %s", spec.Role, x.Variable)
 		}
 		for _, f := range x.Files {
 			for _, text := range f.Notes {

@@ -24,7 +24,7 @@ func cycloneCommand() *cli.Command {
 		if f, ok := f.(*cli.GenericFlag); ok {
 			f.Usage = cmp.Or(map[string]string{
 				"forecast": "a-decks or CSV tracks, as `[NAME=]GLOB`", "truth": "b-decks or CSV best tracks, as a `GLOB`",
-				"column": "say which column is which, as `ROLE=NAME`",
+				"column": "say which column is which, as `ROLE=NAME`; roles: storm model init time lead lat lon wind pressure",
 			}[f.Name], f.Usage)
 		}
 	}

@@ -132,7 +132,15 @@ func parseItem[T any](o options, name, text string, parse func(string) (T, error
 // pairs returns the KEY=VALUE items of several flags, of which later ones win.
 func (o options) pairs(names ...string) (pairs map[string]string) {
 	for _, name := range names {
-		for _, item := range o.list(name) {
+		var items []string
+		for _, value := range o.values[name] {
+			if split := splitList([]string{value}); strings.Count(value, "=") >= len(split) {
+				items = append(items, split...)
+			} else {
+				items = append(items, value) // its comma is part of a name
+			}
+		}
+		for _, item := range items {
 			key, value, ok := strings.Cut(item, "=")
 			if !ok || key == "" || value == "" {
 				o.fail(name, "%q is not of the form NAME=VALUE", item)

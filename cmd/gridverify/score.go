@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -177,6 +178,9 @@ func printScores(c *cli.Context, results *pipeline.Results, q pipeline.Query, fo
 	rows, err := results.Rows(c.Context, q)
 	if err != nil {
 		return err
+	}
+	if len(rows) == 0 && c.Command.Name == "summary" {
+		return errors.New("the store has no case that these flags pick: check --from, --to, --leads and --level")
 	}
 	scores := output.Scores{Rows: rows, By: q.By, Confidence: q.Confidence, Remarks: map[string]string{}}
 	for _, v := range results.Variables() {

@@ -28,6 +28,7 @@ type Spec struct {
 	Format      Format
 	Patterns    []string
 	Wanted      obsop.Wanted
+	Beside      []string // columns of pairs that a glob in Wanted must not take for members
 	Grid        grid.Options
 	Table       obsop.TableOptions
 	MemberFiles bool   // each file of a start is a member
@@ -77,7 +78,7 @@ func (l *Library) Index(ctx context.Context, spec Spec, span Span) (*Index, erro
 		}
 		return files[i]
 	}
-	reader := fmt.Sprintf("listing 1 %d %t %+v %+v %+v", spec.Format, spec.Forecast && disks[0].Init != 0, spec.Wanted, spec.Grid, spec.Table)
+	reader := fmt.Sprintf("listing 1 %d %t %+v %q %+v %+v", spec.Format, spec.Forecast && disks[0].Init != 0, spec.Wanted, spec.Beside, spec.Grid, spec.Table)
 	listings, err := survey(ctx, l, disks, reader, span, func(i int) (*Listing, Span, error) { return file(i).list() })
 	if err != nil {
 		return nil, err

@@ -118,7 +118,7 @@ func (t *table) settleRepeats(path string, l *Listing, rule string) error {
 
 func readPairs(path string, spec *Spec) (*table, *Listing, error) {
 	name := spec.Wanted.Name
-	p, err := obsop.ReadPairs(path, []string{name}, spec.Table)
+	p, err := obsop.ReadPairs(path, append([]string{name}, spec.Beside...), spec.Table)
 	if err != nil {
 		return nil, nil, Skippable{fmt.Errorf("%s: %w", spec.Flag("var"), err)}
 	}

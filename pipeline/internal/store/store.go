@@ -34,6 +34,7 @@ var schema string
 type Store struct {
 	path   string
 	unlock func()
+	isNew  bool // this process made the file
 
 	mu         sync.Mutex
 	db         *sql.DB
@@ -71,7 +72,8 @@ func Create(ctx context.Context, path string, wait time.Duration) (*Store, error
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{path: path, unlock: unlock}
+	_, err = os.Lstat(path)
+	s := &Store{path: path, unlock: unlock, isNew: errors.Is(err, os.ErrNotExist)}
 	return s, s.connect(source(path, "rwc"), true)
 }
 
@@ -198,6 +200,19 @@ func (s *Store) Commit() error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.commit()
+}
+
+// Abandon is Close, but also removes a new store that nothing was committed to, so
+// that a run that fails leaves no file behind.
+func (s *Store) Abandon() {
+	if s.isNew {
+		_ = s.exec("ROLLBACK") // fails if there is no transaction
+		var cases int
+		if err := s.scan("SELECT count(*) FROM cases", nil, &cases); err == nil && cases == 0 {
+			_ = os.Remove(s.path)
+		}
+	}
+	s.Close()
 }
 
 // Close drops whatever was not committed, and lets the next writer in.

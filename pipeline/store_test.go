@@ -1,0 +1,186 @@
+package pipeline_test
+
+import (
+	"database/sql"
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/metrics"
+	"github.com/gridverify/gridverify/pipeline"
+)
+
+func TestNightlyRunsScoreOnlyWhatIsNew(t *testing.T) {
+	a := archive(t.TempDir())
+	night := func(what string, scored, waiting int) {
+		t.Helper()
+		got, tally := run(t, a.job(1, "s.db"), byLead)
+		if tally.Scored != scored || tally.Waiting != waiting {
+			t.Errorf("%s: scored %d with %d waiting, want %d and %d", what, tally.Scored, tally.Waiting, scored, waiting)
+		}
+		if scored > 0 {
+			want, _ := run(t, a.job(1, ""), byLead)
+			wantSame(t, what, got, want)
+		}
+	}
+	a.addForecasts(0, 0)
+	night("no truth at all", 0, 2)
+	a.addTruth(0)
+	night("only earlier truth", 0, 2)
+	a.addForecasts(0, 1, 2)
+	a.addTruth(1, 3)
+	night("a truth is late", 3, 1)
+	a.addTruth(2, 4)
+	night("it comes", 3, 0)
+	writeFile(a.path("an_02.nc"), []grid.Axis{validAxis(dayNumber(2))}, func([]int) []float32 { return field(false, 77) })
+	night("it is rewritten", 2, 0)
+
+	want := summarise(t, a.path("s.db"), byLead)
+	for _, path := range must(filepath.Glob(a.path("*.nc"))) {
+		spoil(path)
+	}
+	night("nothing is new, so nothing is opened", 0, 0)
+	must(0, os.Remove(a.path("m0_00.nc")))
+	got, _ := run(t, a.job(1, "s.db"), byLead)
+	wantSame(t, "a purged forecast keeps its cases", got, want)
+}
+
+func TestAddingAModelKeepsEachSampleHonest(t *testing.T) {
+	a := newArchive(t, 5)
+	must(0, os.Remove(a.path("m1_00.nc")))
+	alone, _ := run(t, a.job(1, "s.db"), byLead)
+	got, _ := run(t, a.job(2, "s.db"), byLead)
+	want, _ := run(t, a.job(2, ""), byLead)
+	wantSame(t, "both models", got, want)
+	wantSame(t, "the summary", summarise(t, a.path("s.db"), byLead), want)
+	wantSame(t, "the first alone", summarise(t, a.path("s.db"), pipeline.Query{By: byLead.By, Models: []string{"m0"}}), alone)
+}
+
+func TestAddingScoresLosesNoneAndMixesNoSamples(t *testing.T) {
+	a := newArchive(t, 5)
+	events := func(store string, from grid.Time, names ...string) pipeline.Job {
+		job := a.job(1, store, names...)
+		job.Requests[0].Thresholds, job.Requests[0].From = must(metrics.ParseThresholds(">=280")), from
+		return job
+	}
+	crps, _ := run(t, a.job(1, "s.db", "crps"), byLead)
+	run(t, events("s.db", dayNumber(4), "rmse", "csi"), byLead)
+	lateOnly, _ := run(t, events("", dayNumber(4), "rmse", "csi"), byLead)
+	wantSame(t, "cases without the new score are left out of all", summarise(t, a.path("s.db"), byLead), lateOnly)
+	wantSame(t, "the old score", summarise(t, a.path("s.db"), pipeline.Query{By: byLead.By, Scores: pipeline.Scores{Metrics: []string{"crps"}}}), crps)
+
+	results := must(pipeline.Open(a.path("s.db"), pipeline.Control{}))
+	defer results.Close()
+	_, err := results.Rows(t.Context(), pipeline.Query{Scores: pipeline.Scores{Metrics: []string{"brier"}}})
+	wantError(t, err, "no sums", "brier")
+}
+
+func TestChangedSettingsAreRefusedByName(t *testing.T) {
+	a := newArchive(t, 2)
+	normal := func(seed int) string {
+		return writeFile(a.path("normal%d.nc", seed), nil, func([]int) []float32 { return field(false, seed) })
+	}
+	base := func() pipeline.Job {
+		job := a.job(1, "s.db")
+		job.Requests[0].Climatology, job.Requests[0].Regions = a.path("normal1.nc"), must(grid.ParseRegions("box=0,60,0,90"))
+		return job
+	}
+	normal(1)
+	run(t, base(), byLead)
+	for flag, change := range map[string]func(*pipeline.Request){
+		"--weights":     func(r *pipeline.Request) { r.Weights = "none" },
+		"--units":       func(r *pipeline.Request) { r.Units = "degC" },
+		"--grid":        func(r *pipeline.Request) { r.Grid = "45" },
+		"--qc-sigma":    func(r *pipeline.Request) { r.QCSigma = 3 },
+		"--region box":  func(r *pipeline.Request) { r.Regions = must(grid.ParseRegions("box=0,30,0,90")) },
+		"--climatology": func(r *pipeline.Request) { r.Climatology = normal(2) },
+		"units of m0":   func(r *pipeline.Request) { r.Forecasts[0].Units = "degC" },
+	} {
+		job := base()
+		change(&job.Requests[0])
+		wantRefusal(t, job, flag)
+	}
+	moved := base()
+	moved.Requests[0].Climatology = a.path("moved.nc")
+	must(0, os.Rename(a.path("normal1.nc"), a.path("moved.nc")))
+	if _, tally := run(t, moved, byLead); tally.Scored != 0 {
+		t.Errorf("moving the climatology rescored %d cases", tally.Scored)
+	}
+}
+
+func TestShardsMergeToTheBitsOfOneRun(t *testing.T) {
+	a := newArchive(t, 5)
+	want, _ := run(t, a.job(2, ""), pipeline.Query{})
+	shard := func(k, n int) string {
+		job := a.job(2, fmt.Sprintf("%dof%d.db", k, n))
+		job.Shard, job.Shards = k, n
+		run(t, job, byLead)
+		return job.Store
+	}
+	for _, n := range []int{1, 3, 12} { // 12 is more than there are cases
+		var parts []string
+		for k := n; k >= 1; k-- {
+			parts = append(parts, shard(k, n))
+		}
+		for range 2 {
+			must(0, pipeline.Merge(t.Context(), a.path("all%d.db", n), append(parts, parts[0]), 0))
+			wantSame(t, fmt.Sprint(n, " shards"), summarise(t, a.path("all%d.db", n), pipeline.Query{}), want)
+		}
+	}
+	if _, tally := run(t, a.job(2, "all3.db"), byLead); tally.Scored != 0 {
+		t.Errorf("a run on the merged store scored %d cases again", tally.Scored)
+	}
+
+	merge := func(parts ...string) error { return pipeline.Merge(t.Context(), a.path("bad.db"), parts, 0) }
+	wantError(t, merge(a.path("1of3.db"), a.path("3of3.db")), "--shard 2/3")
+	wantError(t, merge(a.path("1of3.db"), a.path("2of12.db")), "another split")
+	a.addForecasts(0, 1)
+	wantError(t, merge(a.path("1of3.db"), shard(2, 3), a.path("3of3.db")), "other flags or input files")
+	if _, err := os.Stat(a.path("bad.db")); err == nil {
+		t.Error("a refused merge left a store")
+	}
+}
+
+func TestASecondWriterIsToldOrWaits(t *testing.T) {
+	a := newArchive(t, 2)
+	first, _, err := pipeline.Run(t.Context(), a.job(1, "s.db"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantRefusal(t, a.job(1, "s.db"), fmt.Sprint("process ", os.Getpid()), "--wait")
+	time.AfterFunc(50*time.Millisecond, first.Close)
+	job := a.job(1, "s.db")
+	job.Wait = time.Minute
+	run(t, job, byLead)
+}
+
+// testdata/store-1.sql is a store of format 1, which every later release must read.
+// Its two cases are stations with errors of 1 and 3, and of -2, under a threshold of 10.
+func TestFormatOneStaysReadable(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "old.db")
+	db := must(sql.Open("sqlite3", path))
+	defer func() { _ = db.Close() }()
+	must(db.Exec(string(must(os.ReadFile("testdata/store-1.sql")))))
+	want := map[string]float64{"bias": 2.0 / 3, "mse": 14.0 / 3, "csi": 0.5, "crps": 2}
+	rows := summarise(t, path, pipeline.Query{})
+	for _, row := range rows {
+		wantNear(t, row.Metric, row.Value, want[row.Metric], 1e-12)
+	}
+	if stations := summarise(t, path, pipeline.Query{By: []string{"station"}}); len(rows) != 4 || len(stations) != 8 || stations[0].Value != -0.5 {
+		t.Errorf("got %v and %v", rows, stations)
+	}
+
+	// The same request still finds its settings unchanged, and adds to it.
+	r := pipeline.Request{Format: pipeline.Pairs, ByStation: true, Truth: pipeline.Input{Paths: []string{"testdata/pairs.csv"}, Var: "obs"}}
+	r.Forecasts = []pipeline.Input{{Paths: r.Truth.Paths, Var: "fc"}}
+	r.Metrics, r.Thresholds = []string{"bias", "mse", "csi", "crps"}, must(metrics.ParseThresholds("10"))
+	again, _ := run(t, pipeline.Job{Requests: []pipeline.Request{r}, Store: path}, pipeline.Query{})
+	wantSame(t, "after a new run", again, rows)
+
+	must(db.Exec("PRAGMA user_version = 999"))
+	_, err := pipeline.Open(path, pipeline.Control{})
+	wantError(t, err, "format 999", "newer")
+}
