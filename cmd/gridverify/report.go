@@ -1,19 +1,77 @@
 package main
 
 import (
+	"os"
+
 	"github.com/urfave/cli/v2"
 
+	"github.com/gridverify/gridverify/internal/parallel"
+	"github.com/gridverify/gridverify/internal/report"
+	"github.com/gridverify/gridverify/internal/report/figure"
 	"github.com/gridverify/gridverify/pipeline"
 )
 
-func reportCommand() *cli.Command { return &cli.Command{Name: "report", Hidden: true} }
+func reportCommand() *cli.Command {
+	return &cli.Command{
+		Name: "report", Usage: "draw the scores in a store as one HTML page, or as figures",
+		Description: `The page works offline and can be mailed. Intervals are at 95% unless --ci says otherwise.
+
+  gridverify report --store scores.db --output report.html
+  gridverify report --store scores.db --from -30d --baseline old --plots figures --plot-format pdf`,
+		Flags: flags(storeFlags + scoringFlags + pictureFlags + "ci output"),
+		Action: func(c *cli.Context) error {
+			o := optionsOf(c)
+			if !o.has("plots") {
+				o.require("store", "output")
+			}
+			q, _ := o.grouping()
+			p := o.pictures(o.text("output"))
+			return withStore(c, o, q, func(results *pipeline.Results, q pipeline.Query) error { return p.write(c, results, q) })
+		},
+	}
+}
 
 // pictures says which report and figures to write.
-type pictures struct{}
+type pictures struct {
+	report.Options
+	workers int
+}
 
 // pictures reads and checks the flags, before any work is done. page is "" if only --plots is wanted.
-func (o options) pictures(page string) pictures { return pictures{} }
+func (o options) pictures(page string) pictures {
+	o.needs(o.has("plots"), "--plots", "plot-format")
+	p := pictures{report.Options{
+		Page: page, Plots: o.text("plots"), PlotFormat: o.choice("plot-format", figure.Formats...),
+		Title: o.text("title"), Coastlines: parsed(o, "coastlines", readCoastlines),
+	}, new(console).control(o).Workers}
+	if page != "" {
+		if err := report.CheckPage(page); err != nil {
+			o.fail(map[bool]string{true: "report", false: "output"}[o.has("report")], "%v", err)
+		}
+	}
+	if info, err := os.Stat(p.Plots); err == nil && !info.IsDir() {
+		o.fail("plots", "%s is a file: name a folder", p.Plots)
+	}
+	return p
+}
+
+func readCoastlines(path string) (figure.Coastlines, error) {
+	const largest = 256 << 20
+	if info, err := os.Stat(path); err == nil && (!info.Mode().IsRegular() || info.Size() > largest) {
+		return nil, usage("%s is not a regular file of at most %d MB", path, largest>>20)
+	}
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	lines, err := figure.ParseCoastlines(data)
+	if err != nil {
+		return nil, usage("%s: %v", path, err)
+	}
+	return lines, nil
+}
 
 func (p pictures) write(c *cli.Context, results *pipeline.Results, q pipeline.Query) error {
-	return nil
+	p.Command = commandLine(c)
+	return report.Write(parallel.WithWorkers(c.Context, p.workers), results, q, p.Options)
 }

@@ -1,0 +1,124 @@
+package figure
+
+import (
+	"image/color"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Grey is for what belongs to no model: the truth, and guides.
+var Grey = rgb(0x8a929c)
+
+var ink, muted, faint = rgb(0x1d2530), rgb(0x56606c), rgb(0xe6e9ed)
+
+func rgb(v uint32) color.NRGBA { return color.NRGBA{uint8(v >> 16), uint8(v >> 8), uint8(v), 255} }
+
+func translucent(c color.Color, alpha uint8) color.NRGBA {
+	n := color.NRGBAModel.Convert(c).(color.NRGBA)
+	n.A = alpha
+	return n
+}
+
+// Colour returns the ith colour of Okabe and Ito's palette for colour-blind readers,
+// without its yellow, which is too pale for a line. Later rounds are darker.
+func Colour(i int) color.NRGBA {
+	palette := []uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x444444}
+	return mix(rgb(palette[i%len(palette)]), rgb(0), 1-math.Pow(0.6, float64(i/len(palette))))
+}
+
+func mix(a, b color.NRGBA, share float64) color.NRGBA {
+	between := func(x, y uint8) uint8 { return uint8(math.Round(float64(x) + share*(float64(y)-float64(x)))) }
+	return color.NRGBA{between(a.R, b.R), between(a.G, b.G), between(a.B, b.B), 255}
+}
+
+// Ramps whose lightness carries the value, so that they also read in grey.
+var (
+	blueToRed   = []uint32{0x17477f, 0x3c86bd, 0x9cc7e0, 0xf9f8f5, 0xf3b391, 0xd2604a, 0x8c1527}
+	paleToDark  = []uint32{0xfdfbe4, 0xc4e6b4, 0x63bfbd, 0x2b87b8, 0x27499a, 0x141c52}
+	mostClasses = 10
+)
+
+// A Scale sorts values into classes of colour. The first and last are open-ended.
+type Scale struct {
+	label string
+	edges []Tick // between the classes
+	ramp  []uint32
+}
+
+// Diverging returns a scale whose middle class is centred on zero, for values like these.
+func Diverging(label string, values []float64) Scale {
+	low, high := bulk(values)
+	step := roundStep(max(-low, high, 1e-9) / 9) // the edges are its odd multiples
+	s := Scale{label: label, ramp: blueToRed}
+	reach := 2*max(2, int(math.Round(max(-low, high)/step/2))) - 1
+	for k := -reach; k <= reach; k += 2 {
+		s.edges = append(s.edges, Tick{Value: float64(k) * step, Label: numberLabel(float64(k)*step, step)})
+	}
+	return s
+}
+
+// Sequential returns a scale of even classes for values like these.
+func Sequential(label string, values []float64) Scale {
+	low, high := bulk(values)
+	step := roundStep(max(high-low, 1e-6*math.Abs(high), 1e-9) / float64(mostClasses))
+	s := Scale{label: label, ramp: paleToDark}
+	for k := math.Floor(low/step) + 1; k*step < high || len(s.edges) < 2; k++ {
+		s.edges = append(s.edges, Tick{Value: k * step, Label: numberLabel(k*step, step)})
+	}
+	return s
+}
+
+// bulk returns the range of the values without their outer hundredths, so that a few
+// wild ones do not wash out the rest. Zeros count once: most of a rain field is dry.
+func bulk(values []float64) (low, high float64) {
+	kept := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !finite(v) || v == 0 })
+	if len(kept) == 0 {
+		return 0, 1
+	}
+	slices.Sort(kept)
+	low, high = kept[len(kept)/100], kept[len(kept)-1-len(kept)/100]
+	if slices.Contains(values, 0) {
+		return min(low, 0), max(high, 0)
+	}
+	return low, high
+}
+
+func (s Scale) class(v float64) uint8 {
+	n := 0
+	for n < len(s.edges) && v >= s.edges[n].Value {
+		n++
+	}
+	return uint8(n)
+}
+
+func (s Scale) palette() (colours color.Palette) {
+	for class := range len(s.edges) + 1 {
+		at := float64(class*(len(s.ramp)-1)) / float64(len(s.edges))
+		i := min(int(at), len(s.ramp)-2)
+		colours = append(colours, mix(rgb(s.ramp[i]), rgb(s.ramp[i+1]), at-float64(i)))
+	}
+	return colours
+}
+
+// draw puts the colour bar between left and right, above bottom.
+func (s Scale) draw(c draw.Canvas, left, right, bottom vg.Length) {
+	colours, y := s.palette(), bottom+barHeight-16
+	width := (right - left) / vg.Length(len(colours))
+	for i, colour := range colours {
+		fill(c, colour, vg.Point{X: left + vg.Length(i)*width, Y: y}, vg.Point{X: left + vg.Length(i+1)*width, Y: y + 9})
+	}
+	c.SetLineStyle(draw.LineStyle{Color: Grey, Width: 0.5})
+	c.Stroke(vg.Rectangle{Min: vg.Point{X: left, Y: y}, Max: vg.Point{X: right, Y: y + 9}}.Path())
+	style, every := textStyle(fontSize-1, muted, text.XCenter, text.YTop), 1
+	for _, e := range s.edges {
+		every = max(every, int((style.Width(e.Label)+4)/width)+1)
+	}
+	for i := 0; i < len(s.edges); i += every {
+		c.FillText(style, vg.Point{X: left + vg.Length(i+1)*width, Y: y - 1}, s.edges[i].Label)
+	}
+	c.FillText(textStyle(fontSize, ink, text.XCenter, text.YBottom), vg.Point{X: (left + right) / 2, Y: bottom + 3}, shorten(s.label, longestLabel))
+}

@@ -1,0 +1,85 @@
+package figure
+
+import (
+	"bytes"
+	"fmt"
+	"image/color"
+	"strings"
+
+	"golang.org/x/text/encoding/charmap"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+)
+
+// Formats lists what [Chart.File] takes.
+var Formats = []string{"svg", "png", "pdf"}
+
+// SVG returns the chart as an element for a page. The description is for screen readers.
+func (c Chart) SVG(description string) []byte {
+	width, height := c.size()
+	svg := newSVG(width, height, description)
+	c.draw(draw.NewCanvas(svg, width, height))
+	return svg.finish()
+}
+
+// File returns the chart under lines of heading, in one of the [Formats].
+func (c Chart) File(format string, heading ...string) ([]byte, error) {
+	width, height := c.size()
+	top := vg.Length(len(heading))*lineHeight + margin
+	height += top
+	drawOn := func(to vg.Canvas) {
+		canvas := draw.NewCanvas(to, width, height)
+		fill(canvas, color.White, canvas.Min, canvas.Max)
+		for i, line := range heading {
+			style := textStyle(fontSize+1, ink, text.XLeft, text.YTop)
+			if i > 0 {
+				style = textStyle(fontSize-1, muted, text.XLeft, text.YTop)
+			}
+			line = shorten(line, 2*longestLabel)
+			style.Font.Size *= min(1, (width-2*margin)/style.Width(line))
+			canvas.FillText(style, vg.Point{X: margin, Y: height - 3 - vg.Length(i)*lineHeight}, line)
+		}
+		c.draw(draw.Crop(canvas, 0, 0, 0, -top))
+	}
+	var file bytes.Buffer
+	var err error
+	switch format {
+	case "svg":
+		svg := newSVG(width, height, strings.Join(heading, ". "))
+		drawOn(svg)
+		return svg.finish(), nil
+	case "png":
+		canvas := vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(216))
+		drawOn(canvas)
+		_, err = vgimg.PngCanvas{Canvas: canvas}.WriteTo(&file)
+	case "pdf":
+		canvas := vgpdf.New(width, height)
+		canvas.EmbedFonts(true)
+		drawOn(westernCanvas{canvas})
+		_, err = canvas.WriteTo(&file)
+	default:
+		err = fmt.Errorf("%q is none of the formats %s", format, strings.Join(Formats, ", "))
+	}
+	return file.Bytes(), err
+}
+
+// A westernCanvas spells text in Windows-1252, which is all that vgpdf's fonts hold.
+type westernCanvas struct{ vg.Canvas }
+
+var westernSigns = strings.NewReplacer("−", "–", "≥", ">=", "≤", "<=")
+
+func (c westernCanvas) FillString(f font.Face, at vg.Point, text string) {
+	var spelt []byte
+	for _, r := range westernSigns.Replace(text) {
+		b, ok := charmap.Windows1252.EncodeRune(r)
+		if !ok {
+			b = '?'
+		}
+		spelt = append(spelt, b)
+	}
+	c.Canvas.FillString(f, at, string(spelt))
+}

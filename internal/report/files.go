@@ -1,0 +1,93 @@
+package report
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/google/renameio/v2"
+
+	"github.com/gridverify/gridverify/internal/report/page"
+)
+
+// CheckPage refuses a path for the page whose folder is absent, or that holds
+// anything but HTML: a slip of the shell must not replace a store or a forecast.
+func CheckPage(path string) error {
+	if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	info, err := os.Stat(path)
+	if os.IsNotExist(err) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if !info.Mode().IsRegular() {
+		return fmt.Errorf("%s is not a regular file: name an HTML file", path)
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = f.Close() }()
+	head, err := io.ReadAll(io.LimitReader(f, 256))
+	text := strings.ToLower(strings.TrimLeft(string(head), "\ufeff \t\r\n"))
+	if err == nil && len(head) > 0 && !strings.HasPrefix(text, "<!doctype html") && !strings.HasPrefix(text, "<html") {
+		return fmt.Errorf("%s exists and is not HTML, so it will not be overwritten: name another file", path)
+	}
+	return err
+}
+
+func writePage(path string, p *page.Page, shared []page.Panel) error {
+	var text bytes.Buffer
+	if err := p.Write(&text, shared); err != nil {
+		return err
+	}
+	if err := CheckPage(path); err != nil { // again: the run may have put its store there
+		return err
+	}
+	return writeWhole(path, text.Bytes())
+}
+
+func (b *builder) writePlot(name string, it item) error {
+	data, err := it.chart.File(b.PlotFormat, it.title, it.subject)
+	if err != nil {
+		return err
+	}
+	return writeWhole(filepath.Join(b.Plots, name), data)
+}
+
+func writeWhole(path string, data []byte) error {
+	if err := renameio.WriteFile(path, data, 0o666, renameio.WithTempDir(filepath.Dir(path))); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return nil
+}
+
+// fileNames counts how often each name has been given to a plot.
+type fileNames map[string]int
+
+var spelledSigns = strings.NewReplacer("≥ ", "ge", "≤ ", "le", "> ", "gt", "< ", "lt")
+
+// take makes a new name from the letters and digits of its parts, which can therefore
+// neither leave the folder nor trouble a shell.
+func (taken fileNames) take(extension string, parts ...string) string {
+	const longestPart = 40 // bytes: five parts stay within a file system's limit
+	var words []string
+	for _, part := range parts {
+		part = strings.Join(strings.FieldsFunc(spelledSigns.Replace(strings.ToLower(part)), func(r rune) bool {
+			return !unicode.IsLetter(r) && !unicode.IsDigit(r)
+		}), "-")
+		words = append(words, strings.ToValidUTF8(part[:min(len(part), longestPart)], ""))
+	}
+	name := strings.Join(slices.DeleteFunc(words, func(w string) bool { return w == "" }), "_")
+	if taken[name]++; taken[name] > 1 {
+		name = fmt.Sprintf("%s.%d", name, taken[name])
+	}
+	return name + "." + extension
+}

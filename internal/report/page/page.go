@@ -1,0 +1,153 @@
+// Package page lays figures and tables out as one HTML file that needs no network.
+//
+// The first view is plain HTML, so it shows at once, and where scripts do not run.
+// All views are also kept as gzipped JSON, which the page inflates when the reader
+// switches. Every text is escaped.
+package page
+
+import (
+	"bytes"
+	"compress/gzip"
+	"crypto/sha256"
+	_ "embed" // the page's parts
+	"encoding/base64"
+	"encoding/json"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+	"sync"
+)
+
+var (
+	//go:embed page.html
+	layout string
+	//go:embed page.css
+	style string
+	//go:embed page.js
+	script string
+
+	templates = sync.OnceValue(func() *template.Template { return template.Must(template.New("page").Parse(layout)) })
+)
+
+// A Section is a part of the page. Those without a panel for the view are hidden.
+type Section int
+
+// The sections, in order.
+const (
+	Overview Section = iota
+	ByLead
+	ThroughTime
+	Events
+	Probabilities
+	Maps
+	Values
+)
+
+var headings = []string{"Scorecard", "By lead", "Through time", "Events", "Ensemble and probabilities", "Maps", "Forecast and true values"}
+
+// A View is what the reader has chosen within a variable.
+type View struct {
+	Region string `json:"region,omitempty"`
+	Metric string `json:"metric,omitempty"`
+	Lead   string `json:"lead,omitempty"`
+}
+
+// A Panel is a figure or table. It shows in the views that agree with the parts of its own that are set.
+type Panel struct {
+	View
+	Section Section       `json:"section"`
+	HTML    template.HTML `json:"html"`
+}
+
+func (p Panel) shows(v View) bool {
+	return (p.Region == "" || p.Region == v.Region) && (p.Metric == "" || p.Metric == v.Metric) && (p.Lead == "" || p.Lead == v.Lead)
+}
+
+// A Menu is the choices for one variable and level. The first of each is the default.
+type Menu struct {
+	Name    string   `json:"name"`
+	Regions []string `json:"region"`
+	Metrics []string `json:"metric"`
+	Leads   []string `json:"lead"`
+}
+
+// A Term is a named fact.
+type Term struct{ Name, Text string }
+
+// A Glossary is a titled list of facts.
+type Glossary struct {
+	Title string
+	Terms []Term
+}
+
+// A Model is a name, and its colour as #rrggbb.
+type Model struct{ Name, Colour string }
+
+// A Page is a report as it is put together.
+type Page struct {
+	Title       string
+	Models      []Model
+	Facts       []Term     // at the top
+	Conventions []Glossary // at the end
+	Commands    []string
+
+	menus []Menu
+	packs []string // for each menu
+	first []Panel  // of the first view
+}
+
+func (p *Page) keepFirst(panels []Panel) {
+	m := p.menus[0]
+	for _, panel := range panels {
+		if panel.shows(View{m.Regions[0], m.Metrics[0], m.Leads[0]}) {
+			p.first = append(p.first, panel)
+		}
+	}
+}
+
+// Add packs the panels of one variable and level. No list of the menu may be empty.
+func (p *Page) Add(m Menu, panels []Panel) {
+	if p.menus, p.packs = append(p.menus, m), append(p.packs, pack(panels)); len(p.menus) == 1 {
+		p.keepFirst(panels)
+	}
+}
+
+func pack(panels []Panel) string {
+	var packed bytes.Buffer
+	zip := gzip.NewWriter(&packed)
+	encoder := json.NewEncoder(zip)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(append([]Panel{}, panels...)) // strings, into memory
+	_ = zip.Close()
+	return base64.StdEncoding.EncodeToString(packed.Bytes())
+}
+
+// Write writes the page, with the panels that all variables share. It needs one [Page.Add] first.
+func (p *Page) Write(w io.Writer, shared []Panel) error {
+	p.keepFirst(shared)
+	type section struct {
+		Heading string
+		Panels  []Panel
+	}
+	var sections []section
+	for i, heading := range headings {
+		sections = append(sections, section{heading, slices.DeleteFunc(slices.Clone(p.first), func(p Panel) bool { return p.Section != Section(i) })})
+	}
+	policy := "default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:; style-src " + digest(style) + "; script-src " + digest(script)
+	return templates().Execute(w, map[string]any{
+		"Page": p, "Menus": p.menus, "First": p.menus[0], "Sections": sections, "Packs": append(p.packs, pack(shared)),
+		"Policy": policy, "Style": template.CSS(style), "Script": template.JS(script),
+	})
+}
+
+func digest(text string) string {
+	sum := sha256.Sum256([]byte(text))
+	return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+}
+
+func render(name string, data any) (template.HTML, error) {
+	var text strings.Builder
+	err := templates().ExecuteTemplate(&text, name, data)
+	return template.HTML(text.String()), err
+}

@@ -1,0 +1,176 @@
+// Package report turns results into one HTML page, and into figures for papers.
+// It decides what to show; package figure draws, and package page lays out.
+package report
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/gridverify/gridverify/internal/parallel"
+	"github.com/gridverify/gridverify/internal/report/figure"
+	"github.com/gridverify/gridverify/internal/report/page"
+	"github.com/gridverify/gridverify/metrics"
+	"github.com/gridverify/gridverify/pipeline"
+)
+
+// Options say what to write.
+type Options struct {
+	Page       string // the HTML file, or ""
+	Plots      string // a folder for the figures, or ""
+	PlotFormat string // one of [figure.Formats]
+	Title      string
+	Coastlines figure.Coastlines
+	Command    string // the one that is running
+}
+
+// A builder makes a report a variable at a time, so that it never holds all the rows.
+type builder struct {
+	Options
+	results *pipeline.Results
+	query   pipeline.Query
+
+	variables []*variable
+	models    []string // of all variables: the index picks the colour
+	page      page.Page
+	lines     []line // of the overview
+	names     fileNames
+}
+
+// An item is a chart or a table, and the views that show it.
+type item struct {
+	page.View
+	section page.Section
+
+	name                    string // in its file's name
+	title, subject, reading string
+	chart                   figure.Chart
+	table                   *page.Table // in place of the chart
+}
+
+// Write reports on the cases that q picks. q.By is ignored, and intervals are at 95%
+// unless q says otherwise. Each file appears whole or not at all.
+func Write(ctx context.Context, results *pipeline.Results, q pipeline.Query, o Options) error {
+	for _, name := range q.Metrics {
+		if _, err := metrics.Lookup(name); err != nil {
+			return pipeline.UsageError{Reason: err.Error()}
+		}
+	}
+	q.Confidence = cmp.Or(q.Confidence, 0.95)
+	b := &builder{Options: o, results: results, query: q, names: fileNames{}}
+	if err := b.survey(ctx); err != nil {
+		return err
+	}
+	if o.Plots != "" {
+		if err := os.MkdirAll(o.Plots, 0o777); err != nil {
+			return err
+		}
+	}
+	for _, v := range b.variables {
+		if err := b.addVariable(ctx, v); err != nil {
+			return err
+		}
+	}
+	if o.Page == "" {
+		return nil
+	}
+	overview, err := b.render(ctx, "", overview(b.lines, q.Confidence))
+	if err != nil {
+		return err
+	}
+	b.describe()
+	return writePage(o.Page, &b.page, overview)
+}
+
+// survey finds the variables that have cases to show.
+func (b *builder) survey(ctx context.Context) error {
+	variables, err := takeCensus(ctx, b.results, b.query)
+	if err != nil {
+		return err
+	}
+	if len(variables) == 0 {
+		return errors.New("no case with a valid pair is left to report on: check --from, --to, --leads, --level and --region")
+	}
+	views := 0
+	for _, v := range variables {
+		views += len(v.fields) * len(v.Regions)
+		for _, model := range v.Models {
+			if !slices.Contains(b.models, model) {
+				b.models = append(b.models, model)
+			}
+		}
+	}
+	for _, v := range variables {
+		v.chooseLeads(views)
+	}
+	b.variables = variables
+	return b.checkMetrics(ctx)
+}
+
+// checkMetrics refuses a metric that was asked for by name and that no variable has.
+func (b *builder) checkMetrics(ctx context.Context) error {
+	for _, name := range b.query.Metrics {
+		var reason error
+		for _, v := range b.variables {
+			q := v.query
+			q.Metrics, q.IfStored = []string{name}, false
+			if _, reason = b.results.Rows(ctx, q); reason == nil {
+				break
+			}
+		}
+		if reason != nil {
+			return reason
+		}
+	}
+	return nil
+}
+
+func (b *builder) addVariable(ctx context.Context, v *variable) error {
+	data, err := v.gather(ctx, b.results)
+	if err != nil {
+		return err
+	}
+	for _, f := range v.fields {
+		s := sheet{field: f, gathered: data, palette: b.models, confidence: b.query.Confidence}
+		if err := s.scoreByLead(ctx, b.results); err != nil {
+			return err
+		}
+		items := slices.Concat(s.byLeadItems(), s.timeItems(), s.eventItems(), s.ensembleItems(), s.sketchItems(b.Coastlines))
+		panels, err := b.render(ctx, f.name, items)
+		if err != nil {
+			return fmt.Errorf("drawing %s: %w", f.name, err)
+		}
+		b.page.Add(s.menu(), panels)
+		b.lines = append(b.lines, s.overviewLines()...)
+	}
+	return nil
+}
+
+// render draws the items that have something to show, for the page and as files.
+func (b *builder) render(ctx context.Context, field string, items []item) ([]page.Panel, error) {
+	items = slices.DeleteFunc(items, func(it item) bool { return it.table == nil && it.chart.Empty() })
+	panels, files := make([]page.Panel, len(items)), make([]string, len(items))
+	for i, it := range items {
+		if it.table == nil && b.Plots != "" {
+			files[i] = b.names.take(b.PlotFormat, field, it.Region, it.Metric, it.name, it.Lead)
+		}
+	}
+	return panels, parallel.For(ctx, len(items), func(i int) (err error) {
+		it, panel := items[i], &panels[i]
+		panel.View, panel.Section = it.View, it.section
+		if it.table != nil {
+			panel.HTML, err = it.table.HTML()
+		} else if b.Page != "" {
+			panel.HTML, err = page.Figure{
+				Title: it.title, Subject: it.subject, Reading: it.reading, SVG: it.chart.SVG(it.title), Small: it.chart.Small,
+			}.HTML()
+		}
+		if err == nil && files[i] != "" {
+			err = b.writePlot(files[i], it)
+		}
+		return err
+	})
+}
