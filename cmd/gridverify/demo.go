@@ -11,7 +11,7 @@ import (
 
 func demoCommand() *cli.Command {
 	return &cli.Command{
-		Name: "demo", Usage: "write a small synthetic data set, and verify it", ArgsUsage: "DIR",
+		Name: "demo", Usage: "write a small synthetic data set, verify it, and report on it", ArgsUsage: "DIR",
 		Description: `  gridverify demo demo`,
 		Action:      runDemo,
 	}
@@ -27,7 +27,7 @@ func runDemo(c *cli.Context) error {
 	}
 	_, _ = fmt.Fprintf(c.App.Writer, "Wrote synthetic forecasts and analyses to %s. They are no real weather.\n", in("."))
 	for _, args := range [][]string{
-		{"score", "--config", in(demo.ConfigName), "--store", in("scores.db")},
+		{"score", "--config", in(demo.ConfigName), "--store", in("scores.db"), "--by", "all"},
 		{"summary", "--store", in("scores.db"), "--var", "t2m", "--models", "candidate", "--baseline", "operational", "--region", "nhem", "--metrics", "rmse,rmse_diff", "--ci", "95"},
 		{"report", "--store", in("scores.db"), "--output", in("report.html"), "--title", "Synthetic demonstration"},
 	} {
@@ -36,5 +36,6 @@ func runDemo(c *cli.Context) error {
 			return err
 		}
 	}
-	return nil
+	_, err := fmt.Fprintf(c.App.Writer, "\nThe report is %s: open it in a browser.\n", in("report.html"))
+	return err
 }
