@@ -230,7 +230,7 @@ func (r *run) execute(ctx context.Context) error {
 		if err := r.db.TrimSketches(p.comparison, r.job.SketchBytes); err != nil {
 			return err
 		}
-		if p.tally.Scored == 0 {
+		if p.tally.Scored == 0 && p.tally.Due == p.tally.Paired {
 			return fmt.Errorf("no case of %s could be read", p.Name)
 		}
 		if p.tally.Empty == p.tally.Paired && r.job.Store == "" {
