@@ -18,7 +18,7 @@ import (
 
 const (
 	starts  = 30
-	members = 6 // of the rain forecasts
+	members = 5 // of the rain forecasts
 	leads   = 6 // days
 	label   = "Synthetic data made by gridverify demo. It is no real weather."
 )
@@ -41,7 +41,7 @@ variables:
   - var: rain
     threshold: ['>=1', '>=5']
     window: [1, 3, 9]
-    metrics: [crps, csi, fss, roc_area, spread]
+    metrics: [crps, csi, fss, roc_area, spread, rank_histogram]
     region: [tropics]
 `
 
@@ -53,7 +53,7 @@ type model struct {
 	drift, dispersion float64
 }
 
-var models = []model{{"operational", 0.165, 0.185, 0.06, 0.65}, {"candidate", 0.175, 0.15, -0.02, 0.95}}
+var models = []model{{"operational", 0.165, 0.185, 0.06, 0.65}, {"candidate", 0.175, 0.15, 0.02, 0.95}}
 
 // Write fills a folder, which must be empty, absent, or an earlier demo's.
 func Write(ctx context.Context, dir string) error {
@@ -81,7 +81,7 @@ func Write(ctx context.Context, dir string) error {
 	if err := renameio.WriteFile(config, []byte(text), 0o666); err != nil {
 		return err
 	}
-	g, err := grid.Global(4)
+	g, err := grid.Global(5)
 	if err != nil {
 		return err
 	}

@@ -29,7 +29,7 @@ func (s *sheet) challengers() []string {
 
 // leadChart draws a score of some models by lead or, if there is one lead, side by side.
 func (s *sheet) leadChart(c curves, region string, models []string, of score) figure.Chart {
-	chart, single := figure.Chart{X: s.leads.axis(), Y: of.axis(s.Units)}, len(s.leads.all) == 1
+	chart, single := figure.Chart{X: s.leads.axis(), Y: s.axis(region, of)}, len(s.leads.all) == 1
 	if single {
 		chart.X = figure.Axis{Min: -1, Max: float64(len(models)), Ticks: []figure.Tick{}}
 	}
@@ -52,9 +52,7 @@ func (s *sheet) leadWords(region string) (title, subject string) {
 }
 
 func hasIntervals(c figure.Chart) bool {
-	return slices.ContainsFunc(c.Series, func(s figure.Series) bool {
-		return slices.ContainsFunc(s.Lower, func(v float64) bool { return !math.IsNaN(v) })
-	})
+	return slices.ContainsFunc(c.Series, func(s figure.Series) bool { return defined(s.Lower) })
 }
 
 func (s *sheet) scoreChart(region string, of score) item {
@@ -76,7 +74,7 @@ func (s *sheet) differenceChart(region string, of score) item {
 		return item{}
 	}
 	chart := s.leadChart(s.byLeadRows, region, s.challengers(), of.diff())
-	chart.Y = of.axis(s.Units)
+	chart.Y = s.axis(region, of)
 	chart.Y.Label, chart.Y.Through = withUnits(metricLabel(of.metric)+" difference", of.entry().Units(s.Units)), new(0.0)
 	reading := "Each model less " + s.Baseline + ", on the same cases. " +
 		map[metrics.Direction]string{metrics.Lower: "Below 0 is better. ", metrics.Higher: "Above 0 is better. "}[of.entry().Better]
@@ -102,10 +100,10 @@ func (s *sheet) scoreTable(region string, of score) item {
 		}
 		t.Columns, columns = append(t.Columns, model), append(columns, rows)
 	}
-	if !slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) }) {
+	if !defined(values) || len(values) == 1 && math.IsNaN(columns[0][0].Lower) { // the overview has all there is
 		return item{}
 	}
-	decimals := decimalsFor(4, values...)
+	decimals := decimalsFor(4, append(values, s.floor(region, of))...)
 	for i, first := range columns[0] {
 		row, cases := page.Row{Names: []string{s.leads.label(first.Lead)}}, int64(0)
 		for _, rows := range columns {

@@ -98,7 +98,7 @@ func (b *builder) method() page.Glossary {
 		{Name: "Notation", Text: "f is the forecast, o the truth, c the climatology, e = f − o, and ⟨x⟩ the weighted mean of x."},
 		{Name: "Weights", Text: "--weights auto is the cosine of latitude on latitude-longitude grids, cell area on others, and equal at stations."},
 		{Name: "Intervals", Text: fmt.Sprintf("%s, by a block bootstrap over whole starts, the same for every model. They need %d starts.", percent(b.query.Confidence), bootstrap.MinStarts)},
-		{Name: "Scorecard", Text: "Shades start at changes of 1, 3, 8 and 20% of the baseline's error or, for other scores, of the largest value in the row. " +
+		{Name: "Scorecard", Text: "Shades start at changes of 1, 3, 8 and 20% of the baseline's error or, for other scores, of the largest value in the row (for bias, of the least RMSE if that is larger). " +
 			"Biases of opposite sign are never marked: that they differ does not say which is smaller."},
 		{Name: "Maps and values", Text: "From fields thinned to about 8,000 points, for as many cases as the store has room for. Scores use every point and case."},
 	}}

@@ -14,7 +14,7 @@ func (s *sheet) ensembleItems() (items []item) {
 		items = append(items, s.spreadAndError(region))
 	}
 	items = append(items, s.eachPick(func(region string, p pick) (items []item) {
-		for _, model := range s.Models {
+		for _, model := range s.diagnosed() {
 			items = append(items, s.rankHistogram(region, model, p), s.pitHistogram(region, model, p))
 		}
 		for _, of := range s.diagrams.of("reliability") {
@@ -37,12 +37,12 @@ func defined(values []float64) bool {
 
 func (s *sheet) spreadAndError(region string) item {
 	spread := score{metric: "spread"}
-	ensembles := slices.DeleteFunc(slices.Clone(s.Models), func(model string) bool {
-		return s.leadChart(s.spread, region, []string{model}, spread).Empty()
+	ensembles := slices.DeleteFunc(s.diagnosed(), func(model string) bool {
+		return s.leadChart(s.errors, region, []string{model}, spread).Empty()
 	})
-	chart, spreads := s.leadChart(s.spread, region, ensembles, score{metric: "rmse"}), s.leadChart(s.spread, region, ensembles, spread)
+	chart, spreads := s.leadChart(s.errors, region, ensembles, score{metric: "rmse"}), s.leadChart(s.errors, region, ensembles, spread)
 	for i, series := range spreads.Series {
-		series.Name, series.Style = series.Name+" spread", figure.Dashed
+		series.Name, series.Style = series.Name+" spread", map[figure.Style]figure.Style{figure.Line: figure.Dashed, figure.Dots: figure.Rings}[series.Style]
 		chart.Series[i].Name += " RMSE"
 		chart.Series = append(chart.Series, series)
 	}
@@ -95,7 +95,7 @@ var diagonal = figure.Series{Style: figure.Guide, X: []float64{0, 1}, Y: []float
 // reliability leaves out single forecasts, whose two bins make no curve.
 func (s *sheet) reliability(region string, p pick, threshold string) item {
 	chart := figure.Chart{X: unitAxis("Forecast probability"), Y: unitAxis("Observed frequency"), Aspect: 1, Series: []figure.Series{diagonal}}
-	for _, model := range s.Models {
+	for _, model := range s.diagnosed() {
 		of := func(metric string) []float64 {
 			return s.values(region, model, p, score{metric: metric, threshold: threshold})
 		}
@@ -114,13 +114,13 @@ func (s *sheet) reliability(region string, p pick, threshold string) item {
 	event := eventLabel(threshold, s.Units)
 	return item{
 		name: "reliability " + event, title: "Reliability, " + event, chart: chart,
-		reading: "Reliable forecasts follow the diagonal. They would stay within its 95% consistency bars if pairs were independent; neighbouring ones are not, so the bars are too short.",
+		reading: "Reliable forecasts follow the diagonal. Its 95% consistency bars assume independent pairs, so on a dense grid they are too short.",
 	}
 }
 
 func (s *sheet) roc(region string, p pick, threshold string) item {
 	chart := figure.Chart{X: unitAxis("False alarm rate"), Y: unitAxis("Hit rate"), Aspect: 1, Series: []figure.Series{diagonal}}
-	for _, model := range s.Models {
+	for _, model := range s.diagnosed() {
 		of := func(metric string) []float64 {
 			return s.values(region, model, p, score{metric: metric, threshold: threshold})
 		}

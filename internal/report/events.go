@@ -35,8 +35,8 @@ func (s *sheet) value(region, model string, p pick, of score) float64 {
 func unitAxis(label string) figure.Axis { return figure.Axis{Label: label, Min: 0, Max: 1} }
 
 func (s *sheet) performanceDiagram(region string, p pick) item {
-	chart := figure.Chart{X: unitAxis("Success ratio (1 − FAR)"), Y: unitAxis("Probability of detection"), Small: true, Aspect: 1}
-	for _, model := range s.Models {
+	chart := figure.Chart{X: unitAxis("Success ratio (1 − FAR)"), Y: unitAxis("Probability of detection"), Small: true, Aspect: 1, Unruled: true}
+	for _, model := range s.diagnosed() {
 		series := figure.Series{Name: model, Colour: s.colour(model), Style: figure.Dots}
 		for _, pod := range s.diagrams.of("pod") {
 			series.X = append(series.X, 1-s.value(region, model, p, score{metric: "far", threshold: pod.threshold}))

@@ -15,6 +15,7 @@ import (
 
 var (
 	acronyms  = strings.Fields("rmse mae mse sde acc s1 pod far pofd csi ets hss hk orss eds sedi seeps fss crps rps roc")
+	tidyUnits = strings.NewReplacer("**", "") // GRIB's m s**-1 is CF's m s-1
 	longNames = map[string]string{"corr": "correlation", "mbias": "multiplicative bias", "brier": "Brier"}
 )
 
@@ -42,18 +43,6 @@ func (s score) entry() metrics.Metric {
 	return m
 }
 
-// axis is labelled with the score's units, and reaches the value that it is judged against.
-func (s score) axis(units string) figure.Axis {
-	m := s.entry()
-	axis := figure.Axis{Label: withUnits(metricLabel(s.metric), m.Units(units))}
-	if m.Better == metrics.NearOne {
-		axis.Through = new(1.0)
-	} else if m.Better == metrics.NearZero || strings.HasSuffix(s.metric, "_skill") {
-		axis.Through = new(0.0)
-	}
-	return axis
-}
-
 func (s score) advice() string {
 	return map[metrics.Direction]string{
 		metrics.Lower: "Lower is better.", metrics.Higher: "Higher is better.",
@@ -75,14 +64,14 @@ func eventLabel(threshold, units string) string {
 	case value[0] == 'p' || value[0] == 'c' || units == "1":
 		units = ""
 	}
-	return strings.TrimSpace(sign + " " + value + " " + units)
+	return strings.TrimSpace(sign + " " + value + " " + tidyUnits.Replace(units))
 }
 
 func withUnits(label, units string) string {
 	if units == "" || units == "1" {
 		return label
 	}
-	return label + " (" + units + ")"
+	return label + " (" + tidyUnits.Replace(units) + ")"
 }
 
 // decimalsFor returns the decimals that give the largest of some values that many digits.
@@ -178,7 +167,7 @@ func (s leadScale) value(l grid.Lead) float64 { return hoursOf(l) / s.hours }
 
 func (s leadScale) label(l grid.Lead) string {
 	if !s.known {
-		return "no lead"
+		return "all cases"
 	}
 	if _, unit := l.Number(); l.Unit != s.all[len(s.all)-1].Unit && unit != s.unit {
 		return newLeadScale([]grid.Lead{l}, true).label(l)

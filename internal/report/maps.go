@@ -73,13 +73,13 @@ func (s *sheet) mapItems(part sample, atlas *figure.Atlas) (items []item) {
 			fields = append(fields, part.mean(field, func(f, _ float64) float64 { return f }))
 		}
 		scale := figure.Sequential(withUnits(s.Variable, s.Units), slices.Concat(fields...))
-		add("truth map", "Truth", "What was observed or analysed. Grey has no pair.", fields[0], scale)
+		add("truth map", "Truth", "What was observed or analysed.", fields[0], scale)
 		for i, model := range part.models {
-			add("field map "+model, "Field of "+model, "On the truth's scale. An ensemble shows its mean.", fields[i+1], scale)
+			add("field map "+model, "Predicted by "+model, "On the truth's scale. An ensemble shows its mean.", fields[i+1], scale)
 		}
 		rmseReading = "Of a single case, this is the size of the error."
 	}
-	biasScale := figure.Diverging(withUnits("Bias", s.Units), slices.Concat(biases...))
+	biasScale := figure.Diverging(withUnits("Bias", s.Units), slices.Concat(biases...), noise*s.errorSize(s.Regions[0]))
 	rmseScale := figure.Sequential(withUnits("RMSE", s.Units), slices.Concat(errors...))
 	for i, model := range part.models {
 		add("bias map "+model, "Bias of "+model, "Red is where the forecast is too high, and blue too low.", biases[i], biasScale)
@@ -120,7 +120,7 @@ func (s *sheet) valueItems(part sample) []item {
 		if field > 0 {
 			series.Colour, series.Style = s.colour(name), figure.Steps
 			densities = append(densities, item{
-				section: page.Values, name: "density " + name, title: "Joint density of " + name + " and the truth",
+				section: page.Values, name: "density " + name, title: "Joint density, " + name,
 				chart:   figure.Density(counts, low, high, withUnits("Truth", s.Units), withUnits("Forecast", s.Units)),
 				reading: "Pairs should gather on the diagonal. Stripes or a second cloud point to bad data.",
 			})

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/gridverify/gridverify/grid"
 	"github.com/gridverify/gridverify/internal/bootstrap"
@@ -17,7 +16,8 @@ type line struct {
 	*field
 	region, model string
 	score
-	compared bool // with the baseline; else the line gives the values
+	compared bool    // with the baseline; else the line gives the values
+	floor    float64 // see [sheet.floor]
 	points   []point
 }
 
@@ -29,13 +29,14 @@ type point struct {
 func (s *sheet) overviewLines() (lines []line) {
 	for _, of := range s.scores {
 		compared, models := s.Baseline != "" && singleValued(of.metric) && of.entry().Better != metrics.Neither, s.Models
-		if compared || (strings.HasSuffix(of.metric, "_skill") && !singleValued(of.metric)) {
+		if compared || of.isSkill() {
 			models = s.challengers()
 		}
 		for _, region := range s.Regions {
 			base := s.curve(s.byLeadRows, region, s.Baseline, "", of)
 			for _, model := range models {
-				l, diffs := line{field: s.field, region: region, model: model, score: of, compared: compared}, s.curve(s.byLeadRows, region, model, "", of.diff())
+				l := line{field: s.field, region: region, model: model, score: of, compared: compared, floor: s.floor(region, of)}
+				diffs := s.curve(s.byLeadRows, region, model, "", of.diff())
 				for i, r := range s.curve(s.byLeadRows, region, model, "", of) {
 					if compared && i < len(diffs) && !math.IsNaN(diffs[i].Value) {
 						l.points = append(l.points, point{r.Lead, r.Value, base[i].Value, diffs[i].P})
@@ -76,7 +77,8 @@ func overview(lines []line, confidence float64) (items []item) {
 		for _, card := range groupBy(compared, func(l line) string { return l.model + "\x00" + l.Baseline }) {
 			items = append(items, item{View: view, table: scorecard(card, confidence)})
 		}
-		if plain := slices.DeleteFunc(shown, func(l line) bool { return l.compared }); len(plain) > 0 {
+		describes := func(l line) bool { return len(compared) > 0 && l.entry().Better == metrics.Neither }
+		if plain := slices.DeleteFunc(shown, func(l line) bool { return l.compared || describes(l) }); len(plain) > 0 {
 			items = append(items, item{View: view, table: valueTable(plain)})
 		}
 	}
@@ -132,11 +134,11 @@ func valueTable(lines []line) *page.Table {
 	}
 	decimals := make([]int, len(lines))
 	for i, l := range lines {
-		var values []float64
+		values := []float64{l.floor}
 		for _, p := range l.points {
 			values = append(values, p.value)
 		}
-		decimals[i] = decimalsFor(3, values...)
+		decimals[i] = decimalsFor(4, values...)
 	}
 	return layOut(lines, title, line.labelWithUnits, func(l, p int) page.Cell {
 		return page.Cell{Text: number(lines[l].points[p].value, decimals[l])}
@@ -163,19 +165,21 @@ func (p point) gain(better metrics.Direction) (gain float64, testable bool) {
 }
 
 // shadeSteps are the changes that each shade starts at, as shares of the baseline's
-// error, or for other scores, of the largest value in the line.
+// error, or for other scores, of the largest value in the line, or its floor.
 var shadeSteps = [page.Shades]float64{0.01, 0.03, 0.08, 0.2}
 
 // cell shows one change. significant says whether the difference passed its test.
 func (l line) cell(p point, significant bool) page.Cell {
 	gain, testable := p.gain(l.entry().Better)
-	size := 0.0
+	size := l.floor
 	for _, other := range l.points {
 		size = max(size, math.Abs(other.value), math.Abs(other.base))
 	}
 	decimals := decimalsFor(3, size)
 	c := page.Cell{Text: signed(p.value-p.base, decimals), Hint: number(p.value, decimals+1) + " against " + number(p.base, decimals+1)}
-	if l.relative() {
+	if better := l.entry().Better; better == metrics.NearZero || better == metrics.NearOne {
+		c.Text = signed(-gain, decimals)
+	} else if l.relative() {
 		if size, c.Text = p.base, ""; size > 0 {
 			c.Text = signed(100*(p.value-p.base)/size, 1) + "%"
 		}
@@ -203,8 +207,13 @@ func scorecard(lines []line, confidence float64) *page.Table {
 	}
 	q := bootstrap.FalseDiscovery(p)
 	name := func(l line) string {
-		if l.relative() {
-			return l.label(l.Units)
+		switch label := l.label(l.Units); {
+		case l.relative():
+			return label
+		case l.entry().Better == metrics.NearZero:
+			return withUnits("|"+label+"|", l.entry().Units(l.Units))
+		case l.entry().Better == metrics.NearOne:
+			return "|" + label + " − 1|"
 		}
 		return l.labelWithUnits()
 	}

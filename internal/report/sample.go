@@ -26,7 +26,7 @@ func usable(v float32) bool { return v-v == 0 }
 func (s *sheet) newSample() sample {
 	sketches := slices.DeleteFunc(slices.Clone(s.sketches), func(k pipeline.Sketch) bool { return k.Level != s.level })
 	all := sample{places: figure.Places{Stations: s.Format != pipeline.Gridded}}
-	for _, model := range s.Models {
+	for _, model := range s.diagnosed() {
 		if slices.ContainsFunc(sketches, func(k pipeline.Sketch) bool { return slices.ContainsFunc(k.Forecasts[model], usable) }) {
 			all.models = append(all.models, model)
 		}
@@ -44,6 +44,8 @@ func (s *sheet) newSample() sample {
 		for point := range c.place {
 			if slices.ContainsFunc(c.fields, func(f []float32) bool { return point >= len(f) || !usable(f[point]) }) {
 				c.place[point] = -1
+			} else {
+				all.places.Shown[c.place[point]] = true
 			}
 		}
 		if slices.ContainsFunc(c.place, func(place int) bool { return place >= 0 }) {
@@ -62,6 +64,7 @@ func (s *sample) join(k pipeline.Sketch, index map[[2]uint32]int) (places []int)
 		if _, seen := index[key]; !seen || first && k.Columns > 0 {
 			index[key] = len(s.places.Lat)
 			s.places.Lat, s.places.Lon = append(s.places.Lat, float64(lat)), append(s.places.Lon, float64(k.Lon[i]))
+			s.places.Shown = append(s.places.Shown, false)
 			s.places.Columns = map[bool]int{true: k.Columns}[first]
 		}
 		places = append(places, index[key])

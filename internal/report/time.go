@@ -54,7 +54,7 @@ func (s *sheet) timeSeries(region string, p pick, of score) item {
 	}
 	axis, place := timeAxis(times)
 	axis.Label = map[bool]string{true: "Start", false: "Valid time"}[s.hasInit] + axis.Label
-	chart := figure.Chart{X: axis, Y: of.axis(s.Units)}
+	chart := figure.Chart{X: axis, Y: s.axis(region, of)}
 	for _, model := range s.Models {
 		rows := s.curve(s.byStart, region, model, p.lead, of)
 		chart.Series = append(chart.Series, s.series(model, rows, func(r pipeline.Row) float64 { return place(when(r)) }).Broken())
@@ -131,7 +131,7 @@ func timeLabel(t grid.Time, step grid.Lead) string {
 // cycle draws the bias by hour or month.
 func (s *sheet) cycle(c curves, region, title, key string, axis figure.Axis, x func(pipeline.Row) float64) item {
 	bias := score{metric: "bias"}
-	chart := figure.Chart{X: axis, Y: bias.axis(s.Units)}
+	chart := figure.Chart{X: axis, Y: s.axis(region, bias)}
 	for _, model := range s.Models {
 		if rows := s.curve(c, region, model, "", bias); len(rows) > 1 {
 			chart.Series = append(chart.Series, s.series(model, rows, x).Broken())

@@ -11,6 +11,7 @@ import (
 // Places are the points that maps show.
 type Places struct {
 	Lat, Lon []float64 // NaN where unknown
+	Shown    []bool    // those that the map must hold
 	Columns  int       // points in a row, or 0 if there are no rows
 	Stations bool      // dots, in place of cells
 }
@@ -36,7 +37,7 @@ const mapPixels = 800
 func NewAtlas(p Places, coasts Coastlines) *Atlas {
 	var known []int
 	for i := range p.Lat {
-		if math.Abs(p.Lat[i]) <= 90 && finite(p.Lon[i]) {
+		if p.Shown[i] && math.Abs(p.Lat[i]) <= 90 && finite(p.Lon[i]) {
 			known = append(known, i)
 		}
 	}
@@ -231,7 +232,7 @@ func (a *Atlas) Map(values []float64, s Scale) Chart {
 }
 
 func graticule(low, high float64, negative, positive string) (ticks []Tick) {
-	step := roundStep((high - low) / 6)
+	step := roundStep((high - low) / 7.5)
 	if span := high - low; span > 190 {
 		step = 60
 	} else if span > 110 {

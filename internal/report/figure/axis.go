@@ -20,6 +20,7 @@ type Axis struct {
 	Min, Max float64 // the range, if Min < Max
 	Ticks    []Tick  // in ascending order; thinned if their labels would touch
 	Log      bool
+	Least    float64  // the shortest span, so that noise is not magnified
 	Through  *float64 // a value to include, which a vertical axis marks with a line
 }
 
@@ -59,7 +60,10 @@ func (a Axis) span(data [][]float64) (low, high float64) {
 		low, high = 1, 1
 	}
 	if a.Log {
-		return low / 2, high * 2
+		return low / 2, high * 1.2
+	}
+	if spare := (a.Least - (high - low)) / 2; spare > 0 {
+		low, high = low-spare, high+spare
 	}
 	pad := (high - low) / 25
 	if pad <= 1e-9*math.Abs(high) || pad < 1e-12 { // constant, but for rounding

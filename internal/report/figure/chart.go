@@ -18,10 +18,11 @@ import (
 
 // A Chart is some series on two axes, under a legend of the named ones.
 type Chart struct {
-	X, Y   Axis
-	Series []Series // drawn in order
-	Small  bool     // three fit across a page, in place of two
-	Aspect float64  // the width of the data's area over its height; 0 fills the figure
+	X, Y    Axis
+	Series  []Series // drawn in order
+	Small   bool     // three fit across a page, in place of two
+	Unruled bool     // its guides take the place of grid lines
+	Aspect  float64  // the width of the data's area over its height; 0 fills the figure
 
 	// Maps and densities lie under the series, with a colour bar.
 	paint func() image.Image
@@ -57,7 +58,7 @@ func (c Chart) Empty() bool {
 func (c Chart) size() (width, height vg.Length) {
 	width, height = 480, 270
 	if c.Small {
-		width = 330
+		width, height = 330, 310
 	}
 	if c.Aspect > 0 {
 		height = min((width-55)/vg.Length(c.Aspect), 310) + 35
@@ -87,7 +88,7 @@ func (c Chart) legend(width vg.Length) (entries []legendEntry, rows int) {
 		if x+w > width-margin {
 			x, rows = margin, rows+1
 		}
-		entries, x = append(entries, legendEntry{s, x, rows - 1}), x+w+14
+		entries, x = append(entries, legendEntry{s, x, rows - 1}), x+w+18
 	}
 	return entries, rows
 }
@@ -137,10 +138,12 @@ func (c contents) Plot(canvas draw.Canvas, p *plot.Plot) {
 		rule = draw.LineStyle{Color: color.NRGBA{A: 45}, Width: 0.5}
 	}
 	x, y := p.Transforms(&canvas)
-	for _, t := range p.Y.Tick.Marker.Ticks(0, 0) {
-		canvas.StrokeLine2(rule, canvas.Min.X, y(t.Value), canvas.Max.X, y(t.Value))
+	if !c.Unruled {
+		for _, t := range p.Y.Tick.Marker.Ticks(0, 0) {
+			canvas.StrokeLine2(rule, canvas.Min.X, y(t.Value), canvas.Max.X, y(t.Value))
+		}
 	}
-	if c.Aspect > 0 {
+	if !c.Unruled && c.Aspect > 0 {
 		for _, t := range p.X.Tick.Marker.Ticks(0, 0) {
 			canvas.StrokeLine2(rule, x(t.Value), canvas.Min.Y, x(t.Value), canvas.Max.Y)
 		}

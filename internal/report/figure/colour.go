@@ -37,9 +37,8 @@ func mix(a, b color.NRGBA, share float64) color.NRGBA {
 
 // Ramps whose lightness carries the value, so that they also read in grey.
 var (
-	blueToRed   = []uint32{0x17477f, 0x3c86bd, 0x9cc7e0, 0xf9f8f5, 0xf3b391, 0xd2604a, 0x8c1527}
-	paleToDark  = []uint32{0xfdfbe4, 0xc4e6b4, 0x63bfbd, 0x2b87b8, 0x27499a, 0x141c52}
-	mostClasses = 10
+	blueToRed  = []uint32{0x17477f, 0x3c86bd, 0x9cc7e0, 0xf9f8f5, 0xf3b391, 0xd2604a, 0x8c1527}
+	paleToDark = []uint32{0xfdfbe4, 0xc4e6b4, 0x63bfbd, 0x2b87b8, 0x27499a, 0x141c52}
 )
 
 // A Scale sorts values into classes of colour. The first and last are open-ended.
@@ -50,41 +49,51 @@ type Scale struct {
 }
 
 // Diverging returns a scale whose middle class is centred on zero, for values like these.
-func Diverging(label string, values []float64) Scale {
-	low, high := bulk(values)
-	step := roundStep(max(-low, high, 1e-9) / 9) // the edges are its odd multiples
+// It reaches at least so far each way, so that noise is not magnified.
+func Diverging(label string, values []float64, least float64) Scale {
+	low, _, high := bulk(values)
+	high = max(-low, high, least, 1e-30)
+	step := roundStep(high / 10.9) // the edges are its odd multiples
 	s := Scale{label: label, ramp: blueToRed}
-	reach := 2*max(2, int(math.Round(max(-low, high)/step/2))) - 1
+	reach := 2*max(2, int(math.Round(high/step/2))) - 1
 	for k := -reach; k <= reach; k += 2 {
 		s.edges = append(s.edges, Tick{Value: float64(k) * step, Label: numberLabel(float64(k)*step, step)})
 	}
 	return s
 }
 
-// Sequential returns a scale of even classes for values like these.
+// Sequential returns a scale for values like these. Its classes are even, unless most
+// values are slight, as with rain: then they go 1, 2, 5, 10.
 func Sequential(label string, values []float64) Scale {
-	low, high := bulk(values)
-	step := roundStep(max(high-low, 1e-6*math.Abs(high), 1e-9) / float64(mostClasses))
+	const mostClasses = 11
+	low, median, high := bulk(values)
 	s := Scale{label: label, ramp: paleToDark}
+	if low >= 0 && median < high/8 {
+		for edge := roundStep(high / 400); edge < high; edge = roundStep(1.5 * edge) {
+			s.edges = append(s.edges, Tick{Value: edge, Label: numberLabel(edge, edge)})
+		}
+		return s
+	}
+	step := roundStep(max(high-low, 1e-6*math.Abs(high), 1e-30) / mostClasses)
 	for k := math.Floor(low/step) + 1; k*step < high || len(s.edges) < 2; k++ {
 		s.edges = append(s.edges, Tick{Value: k * step, Label: numberLabel(k*step, step)})
 	}
 	return s
 }
 
-// bulk returns the range of the values without their outer hundredths, so that a few
+// bulk returns the median of the values, and their range without their outer hundredths, so that a few
 // wild ones do not wash out the rest. Zeros count once: most of a rain field is dry.
-func bulk(values []float64) (low, high float64) {
+func bulk(values []float64) (low, median, high float64) {
 	kept := slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !finite(v) || v == 0 })
 	if len(kept) == 0 {
-		return 0, 1
+		return 0, 0.5, 1
 	}
 	slices.Sort(kept)
-	low, high = kept[len(kept)/100], kept[len(kept)-1-len(kept)/100]
+	low, median, high = kept[len(kept)/100], kept[len(kept)/2], kept[len(kept)-1-len(kept)/100]
 	if slices.Contains(values, 0) {
-		return min(low, 0), max(high, 0)
+		return min(low, 0), median, max(high, 0)
 	}
-	return low, high
+	return low, median, high
 }
 
 func (s Scale) class(v float64) uint8 {

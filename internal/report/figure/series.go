@@ -18,6 +18,7 @@ const (
 	Line     Style = iota
 	Dashed         // with hollow markers
 	Dots           // not joined
+	Rings          // hollow Dots
 	Bars           // from 0, at whole numbers of X
 	Steps          // the outline of a histogram, with evenly spaced centres in X
 	Area           // Steps, filled
@@ -98,11 +99,12 @@ func (s Series) draw(c draw.Canvas, at transform) {
 	for _, run := range s.runs(s.Y) {
 		points := s.points(at, s.Y, run)
 		switch s.Style {
-		case Line, Dashed, Dots:
-			if s.Style != Dots && len(points) > 1 {
+		case Line, Dashed, Dots, Rings:
+			joined := (s.Style == Line || s.Style == Dashed) && len(points) > 1
+			if joined {
 				c.StrokeLines(s.pen(), points)
 			}
-			if s.Style == Dots || len(s.X) <= mostMarkers || len(points) == 1 {
+			if !joined || len(s.X) <= mostMarkers {
 				for _, p := range points {
 					s.marker(c, p)
 				}
@@ -132,9 +134,9 @@ func (s Series) outline(at transform, run [2]int) []vg.Point {
 
 // drawLabels writes those labels that cover none of the boxes taken, and adds theirs.
 func (s Series) drawLabels(c draw.Canvas, at transform, taken []vg.Rectangle) []vg.Rectangle {
-	style, gap := textStyle(fontSize-1.5, orInk(s.Colour), text.XLeft, text.YCenter), vg.Length(7)
+	style, gap, lift := textStyle(fontSize-1.5, orInk(s.Colour), text.XLeft, text.YCenter), vg.Length(7), vg.Length(0)
 	if s.Style == Guide {
-		style.Color, gap = muted, 3
+		style.Color, gap, lift = muted, 1, -7
 	}
 	for i, label := range s.Labels {
 		if label == "" || !finite(s.X[i]+s.Y[i]) {
@@ -144,7 +146,7 @@ func (s Series) drawLabels(c draw.Canvas, at transform, taken []vg.Rectangle) []
 		if p.X += gap; p.X+width > c.Max.X {
 			p.X -= 2*gap + width
 		}
-		p.Y = min(max(p.Y, c.Min.Y+7), c.Max.Y-7)
+		p.Y = min(max(p.Y+lift, c.Min.Y+7), c.Max.Y-7)
 		box := vg.Rectangle{Min: vg.Point{X: p.X, Y: p.Y - 5}, Max: vg.Point{X: p.X + width, Y: p.Y + 5}}
 		if !slices.ContainsFunc(taken, func(b vg.Rectangle) bool {
 			return b.Min.X < box.Max.X && box.Min.X < b.Max.X && b.Min.Y < box.Max.Y && box.Min.Y < b.Max.Y
@@ -160,7 +162,7 @@ func (s Series) marker(c draw.Canvas, p vg.Point) {
 	switch s.Style {
 	case Dots:
 		disc(c, orInk(s.Colour), p, 4)
-	case Dashed:
+	case Dashed, Rings:
 		disc(c, orInk(s.Colour), p, 3.5)
 		disc(c, color.White, p, 2)
 	default:
@@ -172,18 +174,14 @@ func (s Series) marker(c draw.Canvas, p vg.Point) {
 func (s Series) swatch(c draw.Canvas, p vg.Point) {
 	middle, end := p.Add(vg.Point{X: swatchWidth / 2}), p.Add(vg.Point{X: swatchWidth})
 	switch s.Style {
-	case Dots:
+	case Dots, Rings:
 		s.marker(c, middle)
-	case Bars:
-		fill(c, orInk(s.Colour), p.Add(vg.Point{Y: -4}), end.Add(vg.Point{Y: 4}))
 	case Area:
 		fill(c, translucent(orInk(s.Colour), 90), p.Add(vg.Point{Y: -4}), end.Add(vg.Point{Y: 4}))
-	case Whiskers:
-		c.StrokeLine2(s.pen(), middle.X, middle.Y-5, middle.X, middle.Y+5)
+	case Line:
+		c.StrokeLines(draw.LineStyle{Color: orInk(s.Colour), Width: 2.5}, []vg.Point{p, end})
 	default:
-		if c.StrokeLines(s.pen(), []vg.Point{p, end}); s.Style == Dashed && len(s.X) <= mostMarkers {
-			s.marker(c, middle)
-		}
+		c.StrokeLines(s.pen(), []vg.Point{p, end})
 	}
 }
 

@@ -42,7 +42,7 @@ func newSVG(width, height vg.Length, description string) *svgCanvas {
 	fmt.Fprintf(c, `<svg xmlns="http://www.w3.org/2000/svg" width="%g" height="%g" viewBox="0 0 %d %d" role="img" aria-label="`,
 		float64(width), float64(height), units(width), units(height))
 	c.escape(description)
-	c.WriteString(`" font-family="Liberation Sans,Arial,Helvetica,sans-serif" fill="none" stroke-linejoin="round">`)
+	c.WriteString(`" font-family="Arial,Liberation Sans,Helvetica,Nimbus Sans,sans-serif" fill="none" stroke-linejoin="round">`)
 	return c
 }
 

@@ -92,9 +92,10 @@ type Page struct {
 	Conventions []Glossary // at the end
 	Commands    []string
 
-	menus []Menu
-	packs []string // for each menu
-	first []Panel  // of the first view
+	menus    []Menu
+	packs    []string // for each menu
+	first    []Panel  // of the first view
+	byMetric bool     // some panel depends on the metric
 }
 
 func (p *Page) keepFirst(panels []Panel) {
@@ -108,12 +109,13 @@ func (p *Page) keepFirst(panels []Panel) {
 
 // Add packs the panels of one variable and level. No list of the menu may be empty.
 func (p *Page) Add(m Menu, panels []Panel) {
-	if p.menus, p.packs = append(p.menus, m), append(p.packs, pack(panels)); len(p.menus) == 1 {
+	if p.menus, p.packs = append(p.menus, m), append(p.packs, p.pack(panels)); len(p.menus) == 1 {
 		p.keepFirst(panels)
 	}
 }
 
-func pack(panels []Panel) string {
+func (p *Page) pack(panels []Panel) string {
+	p.byMetric = p.byMetric || slices.ContainsFunc(panels, func(p Panel) bool { return p.Metric != "" })
 	var packed bytes.Buffer
 	zip := gzip.NewWriter(&packed)
 	encoder := json.NewEncoder(zip)
@@ -134,9 +136,10 @@ func (p *Page) Write(w io.Writer, shared []Panel) error {
 	for i, heading := range headings {
 		sections = append(sections, section{heading, slices.DeleteFunc(slices.Clone(p.first), func(p Panel) bool { return p.Section != Section(i) })})
 	}
+	packs := append(slices.Clip(p.packs), p.pack(shared))
 	policy := "default-src 'none'; base-uri 'none'; form-action 'none'; img-src data:; style-src " + digest(style) + "; script-src " + digest(script)
 	return templates().Execute(w, map[string]any{
-		"Page": p, "Menus": p.menus, "First": p.menus[0], "Sections": sections, "Packs": append(p.packs, pack(shared)),
+		"Page": p, "Menus": p.menus, "First": p.menus[0], "Sections": sections, "Packs": packs, "ByMetric": p.byMetric,
 		"Policy": policy, "Style": template.CSS(style), "Script": template.JS(script),
 	})
 }

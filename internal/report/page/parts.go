@@ -95,7 +95,7 @@ func (t Table) body() template.HTML {
 			}
 			b.WriteString(">" + html.EscapeString(strings.TrimSpace(c.Mark+" "+c.Text)))
 			if c.Aside != "" {
-				b.WriteString(" <small>" + html.EscapeString(c.Aside) + "</small>")
+				b.WriteString(" <small>(" + html.EscapeString(c.Aside) + ")</small>")
 			}
 		}
 	}
