@@ -113,9 +113,11 @@ func (v *variable) count(c pipeline.Case, paired bool) {
 func (v *variable) chooseLeads(views int) {
 	const mostLeads, mostSets = 8, 100
 	all := v.leads.all
-	n := min(len(all), mostLeads, mostSets/views)
-	for i := 0; i < n && n > 1; i++ {
-		v.offered = append(v.offered, all[i*(len(all)-1)/(n-1)])
+	if n := min(len(all), mostLeads, mostSets/views); n > 1 {
+		stride := (len(all) + n - 1) / n
+		for i := (len(all) - 1) % stride; i < len(all); i += stride {
+			v.offered = append(v.offered, all[i])
+		}
 	}
 }
 

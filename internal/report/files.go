@@ -12,6 +12,7 @@ import (
 
 	"github.com/google/renameio/v2"
 
+	"github.com/gridverify/gridverify/internal/report/figure"
 	"github.com/gridverify/gridverify/internal/report/page"
 )
 
@@ -55,11 +56,28 @@ func writePage(path string, p *page.Page, shared []page.Panel) error {
 }
 
 func (b *builder) writePlot(name string, it item) error {
-	data, err := it.chart.File(b.PlotFormat, it.title, it.subject)
+	draw := it.chart.File
+	if it.table != nil {
+		draw = cardOf(it.table).File
+	}
+	data, err := draw(b.PlotFormat, it.title, it.subject)
 	if err != nil {
 		return err
 	}
 	return writeWhole(filepath.Join(b.Plots, name), data)
+}
+
+func cardOf(t *page.Table) figure.Card {
+	card := figure.Card{Columns: t.Columns}
+	for _, row := range t.Rows {
+		drawn := figure.CardRow{Names: row.Names}
+		for _, c := range row.Cells {
+			arrow := map[string]int{betterMark: 1, worseMark: -1}[c.Mark]
+			drawn.Cells = append(drawn.Cells, figure.CardCell{Text: c.Text, Shade: float64(c.Shade) / page.Shades, Arrow: arrow})
+		}
+		card.Rows = append(card.Rows, drawn)
+	}
+	return card
 }
 
 func writeWhole(path string, data []byte) error {
@@ -77,7 +95,7 @@ var spelledSigns = strings.NewReplacer("≥ ", "ge", "≤ ", "le", "> ", "gt", "
 // take makes a new name from the letters and digits of its parts, which can therefore
 // neither leave the folder nor trouble a shell.
 func (taken fileNames) take(extension string, parts ...string) string {
-	const longestPart = 40 // bytes: five parts stay within a file system's limit
+	const longestPart, longest = 48, 220 // bytes, within a file system's limit
 	var words []string
 	for _, part := range parts {
 		part = strings.Join(strings.FieldsFunc(spelledSigns.Replace(strings.ToLower(part)), func(r rune) bool {
@@ -86,6 +104,7 @@ func (taken fileNames) take(extension string, parts ...string) string {
 		words = append(words, strings.ToValidUTF8(part[:min(len(part), longestPart)], ""))
 	}
 	name := strings.Join(slices.DeleteFunc(words, func(w string) bool { return w == "" }), "_")
+	name = strings.ToValidUTF8(name[:min(len(name), longest)], "")
 	if taken[name]++; taken[name] > 1 {
 		name = fmt.Sprintf("%s.%d", name, taken[name])
 	}

@@ -25,7 +25,7 @@ func (s *sheet) sketchItems(coasts figure.Coastlines) (items []item) {
 		}
 		subject, basis := s.subject("", p.menu), s.basis(part, p)
 		if !slices.Equal(s.Regions, []string{"all"}) {
-			subject += " · whole domain"
+			subject += separator + "whole domain"
 		}
 		for _, it := range shown {
 			it.Lead, it.subject, it.reading = p.menu, subject, it.reading+" "+basis
@@ -75,7 +75,7 @@ func (s *sheet) mapItems(part sample, atlas *figure.Atlas) (items []item) {
 		scale := figure.Sequential(withUnits(s.Variable, s.Units), slices.Concat(fields...))
 		add("truth map", "Truth", "What was observed or analysed.", fields[0], scale)
 		for i, model := range part.models {
-			add("field map "+model, "Predicted by "+model, "On the truth's scale. An ensemble shows its mean.", fields[i+1], scale)
+			add("field map "+model, "Forecast"+map[bool]string{true: ": " + model}[model != "forecast"], "On the truth's scale. An ensemble shows its mean.", fields[i+1], scale)
 		}
 		rmseReading = "Of a single case, this is the size of the error."
 	}
@@ -88,47 +88,4 @@ func (s *sheet) mapItems(part sample, atlas *figure.Atlas) (items []item) {
 		add("rmse map "+model, "RMSE of "+model, rmseReading, errors[i], rmseScale)
 	}
 	return items
-}
-
-// valueItems are the histograms of the values, and each model's joint density with the truth.
-func (s *sheet) valueItems(part sample) []item {
-	low, high, pairs := math.Inf(1), math.Inf(-1), 0
-	for field := range len(part.models) + 1 {
-		pairs = 0
-		part.each(field, func(_ int, v, _ float64) { low, high, pairs = min(low, v), max(high, v), pairs+1 })
-	}
-	if pairs < 10 || low == high {
-		return nil
-	}
-	bins := min(max(int(2*math.Cbrt(float64(pairs))), 8), 50)
-	bin := func(v float64) int { return min(int((v-low)/(high-low)*float64(bins)), bins-1) }
-	histograms := figure.Chart{
-		X: figure.Axis{Label: withUnits(s.Variable, s.Units)}, Y: figure.Axis{Label: "Share of values (%)", Through: new(0.0)}, Small: true,
-	}
-	histograms.X.Min, histograms.X.Max = low, high
-	var densities []item
-	for field, name := range slices.Concat([]string{"truth"}, part.models) {
-		series := figure.Series{Name: name, Colour: figure.Grey, Style: figure.Area, Y: make([]float64, bins)}
-		counts := make([][]float64, bins)
-		for i := range counts {
-			counts[i], series.X = make([]float64, bins), append(series.X, low+(high-low)*(float64(i)+0.5)/float64(bins))
-		}
-		part.each(field, func(_ int, f, o float64) { counts[bin(f)][bin(o)]++; series.Y[bin(f)] += 100 / float64(pairs) })
-		if slices.Max(series.Y) > 50 { // as for rain, whose tail would not show
-			histograms.Y.Log, histograms.Y.Through = true, nil
-		}
-		if field > 0 {
-			series.Colour, series.Style = s.colour(name), figure.Steps
-			densities = append(densities, item{
-				section: page.Values, name: "density " + name, title: "Joint density, " + name,
-				chart:   figure.Density(counts, low, high, withUnits("Truth", s.Units), withUnits("Forecast", s.Units)),
-				reading: "Pairs should gather on the diagonal. Stripes or a second cloud point to bad data.",
-			})
-		}
-		histograms.Series = append(histograms.Series, series)
-	}
-	return append([]item{{
-		section: page.Values, name: "histogram", title: "Distribution of values", chart: histograms,
-		reading: "The forecast should have the truth's shape, tails included; an ensemble's mean is rightly narrower. Unweighted.",
-	}}, densities...)
 }

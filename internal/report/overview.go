@@ -75,7 +75,11 @@ func overview(lines []line, confidence float64) (items []item) {
 		view := page.View{Metric: metricOf(shown[0])}
 		compared := slices.DeleteFunc(slices.Clone(shown), func(l line) bool { return !l.compared })
 		for _, card := range groupBy(compared, func(l line) string { return l.model + "\x00" + l.Baseline }) {
-			items = append(items, item{View: view, table: scorecard(card, confidence)})
+			t := scorecard(card, confidence)
+			items = append(items, item{
+				View: view, table: t, name: card[0].model + " against " + card[0].Baseline, title: t.Title,
+				subject: "Blue is better and red worse. Triangles mark significant changes.",
+			})
 		}
 		describes := func(l line) bool { return len(compared) > 0 && l.entry().Better == metrics.Neither }
 		if plain := slices.DeleteFunc(shown, func(l line) bool { return l.compared || describes(l) }); len(plain) > 0 {
@@ -113,7 +117,7 @@ func layOut(lines []line, title string, scoreName func(line) string, cell func(l
 				t.Rows[i].Names = append(t.Rows[i].Names, stub.name(l))
 			}
 		} else if name := stub.name(lines[0]); stub.heading != "Model" && name != "all" {
-			t.Title += " · " + name
+			t.Title += separator + name
 		}
 	}
 	for i, l := range lines {
@@ -168,6 +172,8 @@ func (p point) gain(better metrics.Direction) (gain float64, testable bool) {
 // error, or for other scores, of the largest value in the line, or its floor.
 var shadeSteps = [page.Shades]float64{0.01, 0.03, 0.08, 0.2}
 
+const betterMark, worseMark = "▲", "▼"
+
 // cell shows one change. significant says whether the difference passed its test.
 func (l line) cell(p point, significant bool) page.Cell {
 	gain, testable := p.gain(l.entry().Better)
@@ -190,7 +196,7 @@ func (l line) cell(p point, significant bool) page.Cell {
 		}
 	}
 	if significant && testable && gain != 0 {
-		c.Mark = map[bool]string{true: "▲", false: "▼"}[gain > 0]
+		c.Mark = map[bool]string{true: betterMark, false: worseMark}[gain > 0]
 	}
 	return c
 }

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/gridverify/gridverify/internal/parallel"
 	"github.com/gridverify/gridverify/internal/report/figure"
@@ -51,6 +52,17 @@ type item struct {
 	table                   *page.Table // in place of the chart
 }
 
+// fileName returns the parts of the name of the item's plot, or nil if it gets none.
+func (it item) fileName() []string {
+	switch {
+	case it.table == nil:
+		return append(strings.Split(it.subject, separator), it.Metric, it.name)
+	case it.table.Shaded:
+		return []string{"scorecard", it.name, it.Metric}
+	}
+	return nil
+}
+
 // Write reports on the cases that q picks. q.By is ignored, and intervals are at 95%
 // unless q says otherwise. Each file appears whole or not at all.
 func Write(ctx context.Context, results *pipeline.Results, q pipeline.Query, o Options) error {
@@ -74,15 +86,12 @@ func Write(ctx context.Context, results *pipeline.Results, q pipeline.Query, o O
 			return err
 		}
 	}
-	if o.Page == "" {
-		return nil
-	}
-	overview, err := b.render(ctx, "", overview(b.lines, q.Confidence))
-	if err != nil {
+	shared, err := b.render(ctx, overview(b.lines, q.Confidence))
+	if err != nil || o.Page == "" {
 		return err
 	}
 	b.describe()
-	return writePage(o.Page, &b.page, overview)
+	return writePage(o.Page, &b.page, shared)
 }
 
 // survey finds the variables that have cases to show.
@@ -139,7 +148,7 @@ func (b *builder) addVariable(ctx context.Context, v *variable) error {
 			return err
 		}
 		items := slices.Concat(s.byLeadItems(), s.timeItems(), s.eventItems(), s.ensembleItems(), s.sketchItems(b.Coastlines))
-		panels, err := b.render(ctx, f.name, items)
+		panels, err := b.render(ctx, items)
 		if err != nil {
 			return fmt.Errorf("drawing %s: %w", f.name, err)
 		}
@@ -150,12 +159,13 @@ func (b *builder) addVariable(ctx context.Context, v *variable) error {
 }
 
 // render draws the items that have something to show, for the page and as files.
-func (b *builder) render(ctx context.Context, field string, items []item) ([]page.Panel, error) {
+func (b *builder) render(ctx context.Context, items []item) ([]page.Panel, error) {
 	items = slices.DeleteFunc(items, func(it item) bool { return it.table == nil && it.chart.Empty() })
-	panels, files := make([]page.Panel, len(items)), make([]string, len(items))
+	panels, files, filed := make([]page.Panel, len(items)), make([]string, len(items)), map[string]bool{}
 	for i, it := range items {
-		if it.table == nil && b.Plots != "" {
-			files[i] = b.names.take(b.PlotFormat, field, it.Region, it.Metric, it.name, it.Lead)
+		// The series that "all leads" shows may be a chosen lead's too.
+		if parts := it.fileName(); b.Plots != "" && parts != nil && !filed[fmt.Sprintf("%q", parts)] {
+			files[i], filed[fmt.Sprintf("%q", parts)] = b.names.take(b.PlotFormat, parts...), true
 		}
 	}
 	return panels, parallel.For(ctx, len(items), func(i int) (err error) {

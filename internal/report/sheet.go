@@ -139,6 +139,8 @@ func (s *sheet) eachPick(add func(region string, p pick) []item) (items []item) 
 	return items
 }
 
+const separator = " · "
+
 // subject says what a figure is of. Either part may be "".
 func (s *sheet) subject(region, lead string) string {
 	parts := []string{s.name}
@@ -150,7 +152,7 @@ func (s *sheet) subject(region, lead string) string {
 	} else if lead != "" && s.leads.known {
 		parts = append(parts, "lead "+lead)
 	}
-	return strings.Join(parts, " · ")
+	return strings.Join(parts, separator)
 }
 
 func (s *sheet) menu() page.Menu {

@@ -187,7 +187,7 @@ func (a *Atlas) trace(coasts Coastlines) {
 		for i := 1; i < len(line); i++ {
 			from, to := line[i-1], line[i]
 			start := turn(from.Lon(), a.west)
-			for _, lon := range []float64{start, start - 360} {
+			for _, lon := range []float64{start - 360, start, start + 360} {
 				x0, y0 := a.pixel(from.Lat(), lon)
 				x1, y1 := a.pixel(to.Lat(), lon+turn(to.Lon()-from.Lon(), -180))
 				if max(x0, x1) < 0 || max(y0, y1) < 0 || min(x0, x1) > float64(a.width) || min(y0, y1) > float64(a.height) {

@@ -17,9 +17,9 @@ type Tick = plot.Tick
 // An Axis spans its chart's data, with round ticks, unless told otherwise.
 type Axis struct {
 	Label    string
-	Min, Max float64 // the range, if Min < Max
-	Ticks    []Tick  // in ascending order; thinned if their labels would touch
-	Log      bool
+	Min, Max float64  // the range, if Min < Max
+	Ticks    []Tick   // in ascending order; thinned if their labels would touch
+	Log      bool     // of a vertical axis
 	Least    float64  // the shortest span, so that noise is not magnified
 	Through  *float64 // a value to include, which a vertical axis marks with a line
 }
@@ -28,7 +28,8 @@ func (a Axis) apply(to *plot.Axis, data [][]float64) {
 	low, high := a.span(data)
 	ticks := a.Ticks
 	if a.Log {
-		to.Scale, ticks = plot.LogScale{}, decades(low, high)
+		low, high = math.Log10(low), math.Log10(high)
+		ticks = decades(low, high)
 	} else if ticks == nil {
 		ticks = roundTicks(low, high)
 	}
@@ -60,7 +61,7 @@ func (a Axis) span(data [][]float64) (low, high float64) {
 		low, high = 1, 1
 	}
 	if a.Log {
-		return low / 2, high * 1.2
+		return low / 2, high * 1.5
 	}
 	if spare := (a.Least - (high - low)) / 2; spare > 0 {
 		low, high = low-spare, high+spare
@@ -97,9 +98,9 @@ func roundTicks(low, high float64) (ticks []Tick) {
 }
 
 func decades(low, high float64) (ticks []Tick) {
-	for e := math.Ceil(math.Log10(low)); e <= math.Log10(high); e++ {
+	for e := math.Ceil(low); e <= high; e++ {
 		v := math.Pow(10, e)
-		ticks = append(ticks, Tick{Value: v, Label: numberLabel(v, v)})
+		ticks = append(ticks, Tick{Value: e, Label: numberLabel(v, v)})
 	}
 	return ticks
 }

@@ -151,7 +151,12 @@ func (c contents) Plot(canvas draw.Canvas, p *plot.Plot) {
 	if c.Y.Through != nil {
 		canvas.StrokeLine2(draw.LineStyle{Color: Grey, Width: 1}, canvas.Min.X, y(*c.Y.Through), canvas.Max.X, y(*c.Y.Through))
 	}
-	at := func(vx, vy float64) vg.Point { return vg.Point{X: x(vx), Y: y(min(max(vy, p.Y.Min), p.Y.Max))} }
+	at := func(vx, vy float64) vg.Point {
+		if c.Y.Log {
+			vy = math.Log10(vy)
+		}
+		return vg.Point{X: x(vx), Y: y(min(max(vy, p.Y.Min), p.Y.Max))}
+	}
 	for _, s := range c.Series {
 		s.drawInterval(canvas, at)
 	}

@@ -41,6 +41,13 @@ var (
 	paleToDark = []uint32{0xfdfbe4, 0xc4e6b4, 0x63bfbd, 0x2b87b8, 0x27499a, 0x141c52}
 )
 
+// along returns the colour that share of the way up a ramp.
+func along(ramp []uint32, share float64) color.NRGBA {
+	at := share * float64(len(ramp)-1)
+	i := min(int(at), len(ramp)-2)
+	return mix(rgb(ramp[i]), rgb(ramp[i+1]), at-float64(i))
+}
+
 // A Scale sorts values into classes of colour. The first and last are open-ended.
 type Scale struct {
 	label string
@@ -106,9 +113,7 @@ func (s Scale) class(v float64) uint8 {
 
 func (s Scale) palette() (colours color.Palette) {
 	for class := range len(s.edges) + 1 {
-		at := float64(class*(len(s.ramp)-1)) / float64(len(s.edges))
-		i := min(int(at), len(s.ramp)-2)
-		colours = append(colours, mix(rgb(s.ramp[i]), rgb(s.ramp[i+1]), at-float64(i)))
+		colours = append(colours, along(s.ramp, float64(class)/float64(len(s.edges))))
 	}
 	return colours
 }

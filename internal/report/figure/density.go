@@ -3,16 +3,12 @@ package figure
 import (
 	"image"
 	"image/color"
-	"slices"
 )
 
 // Density charts how many pairs fell in each cell of a square table, whose rows and
 // columns both span low to high, with its diagonal. counts[row][column] has row 0 lowest.
-func Density(counts [][]float64, low, high float64, x, y string) Chart {
-	most := 0.0
-	for _, row := range counts {
-		most = max(most, slices.Max(row))
-	}
+// The colours reach up to most.
+func Density(counts [][]float64, most, low, high float64, x, y string) Chart {
 	scale := Scale{label: "Pairs in a cell", ramp: paleToDark[1:]}
 	for power := 1.0; len(scale.edges) < 2 || 3*power <= most; power *= 10 {
 		for _, edge := range []float64{3 * power, 10 * power} {

@@ -3,7 +3,9 @@ package figure
 import (
 	"bytes"
 	"fmt"
+	"image"
 	"image/color"
+	"math"
 	"strings"
 
 	"golang.org/x/text/encoding/charmap"
@@ -29,6 +31,10 @@ func (c Chart) SVG(description string) []byte {
 // File returns the chart under lines of heading, in one of the [Formats].
 func (c Chart) File(format string, heading ...string) ([]byte, error) {
 	width, height := c.size()
+	return file(format, heading, width, height, c.draw)
+}
+
+func file(format string, heading []string, width, height vg.Length, body func(draw.Canvas)) ([]byte, error) {
 	top := vg.Length(len(heading))*lineHeight + margin
 	height += top
 	drawOn := func(to vg.Canvas) {
@@ -43,9 +49,9 @@ func (c Chart) File(format string, heading ...string) ([]byte, error) {
 			style.Font.Size *= min(1, (width-2*margin)/style.Width(line))
 			canvas.FillText(style, vg.Point{X: margin, Y: height - 3 - vg.Length(i)*lineHeight}, line)
 		}
-		c.draw(draw.Crop(canvas, 0, 0, 0, -top))
+		body(draw.Crop(canvas, 0, 0, 0, -top))
 	}
-	var file bytes.Buffer
+	var data bytes.Buffer
 	var err error
 	switch format {
 	case "svg":
@@ -53,26 +59,43 @@ func (c Chart) File(format string, heading ...string) ([]byte, error) {
 		drawOn(svg)
 		return svg.finish(), nil
 	case "png":
-		canvas := vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(216))
+		const dpi, mostPixels = 300, 30e6 // a scorecard can be metres long
+		fitting := int(math.Sqrt(mostPixels/float64(width*height)) * float64(vg.Inch))
+		canvas := vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(max(1, min(dpi, fitting))))
 		drawOn(canvas)
-		_, err = vgimg.PngCanvas{Canvas: canvas}.WriteTo(&file)
+		_, err = vgimg.PngCanvas{Canvas: canvas}.WriteTo(&data)
 	case "pdf":
 		canvas := vgpdf.New(width, height)
 		canvas.EmbedFonts(true)
-		drawOn(westernCanvas{canvas})
-		_, err = canvas.WriteTo(&file)
+		drawOn(pdfCanvas{canvas})
+		_, err = canvas.WriteTo(&data)
 	default:
 		err = fmt.Errorf("%q is none of the formats %s", format, strings.Join(Formats, ", "))
 	}
-	return file.Bytes(), err
+	return data.Bytes(), err
 }
 
-// A westernCanvas spells text in Windows-1252, which is all that vgpdf's fonts hold.
-type westernCanvas struct{ vg.Canvas }
+// A pdfCanvas makes vgpdf draw what the other canvases do.
+type pdfCanvas struct{ vg.Canvas }
+
+// DrawImage turns the image over, since vgpdf would put north at the bottom.
+func (c pdfCanvas) DrawImage(r vg.Rectangle, img image.Image) {
+	c.Push()
+	defer c.Pop()
+	c.Translate(vg.Point{Y: r.Min.Y + r.Max.Y})
+	c.Scale(1, -1)
+	c.Canvas.DrawImage(r, img)
+}
+
+// SetColor passes the channels unmultiplied, since vgpdf would apply their alpha twice.
+func (c pdfCanvas) SetColor(colour color.Color) {
+	c.Canvas.SetColor(color.RGBA(color.NRGBAModel.Convert(orInk(colour)).(color.NRGBA)))
+}
 
 var westernSigns = strings.NewReplacer("−", "–", "≥", ">=", "≤", "<=")
 
-func (c westernCanvas) FillString(f font.Face, at vg.Point, text string) {
+// FillString spells text in Windows-1252, which is all that vgpdf's fonts hold.
+func (c pdfCanvas) FillString(f font.Face, at vg.Point, text string) {
 	var spelt []byte
 	for _, r := range westernSigns.Replace(text) {
 		b, ok := charmap.Windows1252.EncodeRune(r)

@@ -132,7 +132,7 @@ func (s Series) outline(at transform, run [2]int) []vg.Point {
 	return append(points, at(s.X[run[1]-1]+half, 0))
 }
 
-// drawLabels writes those labels that cover none of the boxes taken, and adds theirs.
+// drawLabels writes each label to the right or left, where it covers none of the boxes taken, and adds theirs.
 func (s Series) drawLabels(c draw.Canvas, at transform, taken []vg.Rectangle) []vg.Rectangle {
 	style, gap, lift := textStyle(fontSize-1.5, orInk(s.Colour), text.XLeft, text.YCenter), vg.Length(7), vg.Length(0)
 	if s.Style == Guide {
@@ -143,16 +143,16 @@ func (s Series) drawLabels(c draw.Canvas, at transform, taken []vg.Rectangle) []
 			continue
 		}
 		p, width := at(s.X[i], s.Y[i]), style.Width(label)
-		if p.X += gap; p.X+width > c.Max.X {
-			p.X -= 2*gap + width
-		}
 		p.Y = min(max(p.Y+lift, c.Min.Y+7), c.Max.Y-7)
-		box := vg.Rectangle{Min: vg.Point{X: p.X, Y: p.Y - 5}, Max: vg.Point{X: p.X + width, Y: p.Y + 5}}
-		if !slices.ContainsFunc(taken, func(b vg.Rectangle) bool {
-			return b.Min.X < box.Max.X && box.Min.X < b.Max.X && b.Min.Y < box.Max.Y && box.Min.Y < b.Max.Y
-		}) {
-			c.FillText(style, p, label)
-			taken = append(taken, box)
+		for _, left := range []vg.Length{p.X + gap, p.X - gap - width} {
+			box := vg.Rectangle{Min: vg.Point{X: left, Y: p.Y - 5}, Max: vg.Point{X: left + width, Y: p.Y + 5}}
+			if box.Min.X >= c.Min.X && box.Max.X <= c.Max.X && !slices.ContainsFunc(taken, func(b vg.Rectangle) bool {
+				return b.Min.X < box.Max.X && box.Min.X < b.Max.X && b.Min.Y < box.Max.Y && box.Min.Y < b.Max.Y
+			}) {
+				c.FillText(style, vg.Point{X: left, Y: p.Y}, label)
+				taken = append(taken, box)
+				break
+			}
 		}
 	}
 	return taken

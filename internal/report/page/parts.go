@@ -93,7 +93,10 @@ func (t Table) body() template.HTML {
 			if c.Hint != "" {
 				b.WriteString(` title="` + html.EscapeString(c.Hint) + `"`)
 			}
-			b.WriteString(">" + html.EscapeString(strings.TrimSpace(c.Mark+" "+c.Text)))
+			if b.WriteString(">"); c.Mark != "" {
+				b.WriteString("<b>" + html.EscapeString(c.Mark) + "</b> ")
+			}
+			b.WriteString(html.EscapeString(c.Text))
 			if c.Aside != "" {
 				b.WriteString(" <small>(" + html.EscapeString(c.Aside) + ")</small>")
 			}
