@@ -257,7 +257,7 @@ func BenchmarkArrange(b *testing.B) {
 			g := &Grid{rows: 721, columns: 1440, stored: s}
 			b.ReportAllocs()
 			for b.Loop() {
-				arrange(g, values, values)
+				arrange(g, g.stored, values, values)
 			}
 		})
 	}

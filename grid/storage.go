@@ -15,8 +15,7 @@ type storage struct {
 func (s storage) inPlace() bool { return s.index == nil && !s.transposed }
 
 // arrange puts values from a file into the grid's order. If s.inPlace, dst may be src.
-func arrange[T any](g *Grid, dst, src []T) {
-	s := g.stored
+func arrange[T any](g *Grid, s storage, dst, src []T) {
 	switch {
 	case s.index != nil:
 		for i, place := range s.index {
@@ -46,7 +45,7 @@ func arranged[T any](g *Grid, src []T) []T {
 		return nil
 	}
 	dst := make([]T, g.size)
-	arrange(g, dst, src)
+	arrange(g, g.stored, dst, src)
 	return dst
 }
 

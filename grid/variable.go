@@ -154,18 +154,22 @@ func (v *Variable) Read(ctx context.Context, dst []float32, step, level, member 
 		w.start[d] += place % v.extent[d]
 		place /= v.extent[d]
 	}
-	if err := v.data.Read(ctx, dst, w.start, v.count); err != nil {
+	order, row := v.grid.stored, 0
+	if order.inPlace() && order.flipRows {
+		order.flipRows, row = false, v.grid.columns
+	}
+	if err := v.data.ReadUpsideDown(ctx, dst, w.start, v.count, row); err != nil {
 		return err
 	}
-	if err := v.merge(ctx, dst, w); err != nil {
+	if err := v.merge(ctx, dst, w, row); err != nil {
 		return err
 	}
 	src := dst
-	if !v.grid.stored.inPlace() {
+	if !order.inPlace() {
 		src = w.buffer(len(dst))
 		copy(src, dst)
 	}
-	arrange(v.grid, dst, src)
+	arrange(v.grid, order, dst, src)
 	return nil
 }
 
@@ -179,12 +183,12 @@ func (v *Variable) advance(start []int, d, i int) bool {
 }
 
 // merge fills the missing values of a field from its later versions.
-func (v *Variable) merge(ctx context.Context, field []float32, w *workspace) error {
+func (v *Variable) merge(ctx context.Context, field []float32, w *workspace, row int) error {
 	missing := func(x float32) bool { return math.IsNaN(float64(x)) }
 	for i := 1; v.mergedDim >= 0 && i < v.extent[v.mergedDim] && slices.ContainsFunc(field, missing); i++ {
 		w.start[v.mergedDim]++
 		version := w.buffer(len(field))
-		if err := v.data.Read(ctx, version, w.start, v.count); err != nil {
+		if err := v.data.ReadUpsideDown(ctx, version, w.start, v.count, row); err != nil {
 			return err
 		}
 		for j, x := range field {

@@ -23,13 +23,20 @@ var errNotNumeric = errors.New("it does not hold numbers")
 // Read fills dst with a hyperslab, in row-major order. Values are unpacked, and
 // NaN where missing.
 func (v *Var) Read(ctx context.Context, dst []float32, start, count []int) error {
+	return v.ReadUpsideDown(ctx, dst, start, count, 0)
+}
+
+// ReadUpsideDown is Read, but takes dst as rows of the given length, and fills them
+// from the last to the first. That costs nothing, unlike turning the field over
+// afterwards. A length of 0 leaves the order alone.
+func (v *Var) ReadUpsideDown(ctx context.Context, dst []float32, start, count []int, row int) error {
 	if !v.Type.Numeric() {
 		return v.wrap(errNotNumeric)
 	}
 	if err := checkSlab(v.Dims, start, count, len(dst)); err != nil {
 		return v.wrap(err)
 	}
-	return v.wrap(v.read(ctx, destination{box: newBox(start, count), singles: dst}))
+	return v.wrap(v.read(ctx, destination{box: newBox(start, count), singles: dst, row: row}))
 }
 
 // Float64s returns the whole variable as Read would, but in double precision.

@@ -22,6 +22,16 @@ type destination struct {
 	singles []float32
 	doubles []float64
 	text    []byte
+	row     int // if positive, singles has rows of this length, last row first
+}
+
+// piece returns the part of singles that takes the first of n values from an offset on.
+func (d *destination) piece(at, n int) []float32 {
+	if d.row == 0 {
+		return d.singles[at : at+n]
+	}
+	column := at % d.row
+	return d.singles[len(d.singles)-d.row-at+2*column:][:min(n, d.row-column)]
 }
 
 // A request is one read in progress.
@@ -149,15 +159,25 @@ func (r *request) unpack(part *box, b *block, s *scratch) {
 	}
 	for from, to := range part.runs(&b.box, &dst.box) {
 		switch {
-		case b.shuffled:
-			r.decoder.ShuffledFloat32s(dst.singles[to:to+n], b.data, from)
 		case dst.singles != nil:
-			r.decoder.Float32s(dst.singles[to:to+n], b.data[from*r.size:])
+			r.unpackSingles(b, from, to, n)
 		case dst.doubles != nil:
 			r.decoder.Float64s(dst.doubles[to:to+n], b.data[from*r.size:])
 		default:
 			copy(dst.text[to:to+n], b.data[from:])
 		}
+	}
+}
+
+func (r *request) unpackSingles(b *block, from, to, n int) {
+	for done := 0; done < n; {
+		piece := r.dst.piece(to+done, n-done)
+		if b.shuffled {
+			r.decoder.ShuffledFloat32s(piece, b.data, from+done)
+		} else {
+			r.decoder.Float32s(piece, b.data[(from+done)*r.size:])
+		}
+		done += len(piece)
 	}
 }
 
@@ -169,18 +189,15 @@ func (r *request) fill(part *box, number []byte) {
 		r.decoder.Float32s(single[:], number)
 		r.decoder.Float64s(double[:], number)
 	}
-	fillPart(r.dst.singles, &r.dst.box, part, single[0])
-	fillPart(r.dst.doubles, &r.dst.box, part, double[0])
-}
-
-func fillPart[T any](array []T, whole, part *box, value T) {
-	if array == nil {
-		return
-	}
-	n, _ := part.run(whole, whole)
-	for at := range part.runs(whole, whole) {
-		for i := range n {
-			array[at+i] = value
+	dst := &r.dst
+	n, _ := part.run(&dst.box, &dst.box)
+	for at := range part.runs(&dst.box, &dst.box) {
+		for i := at; i < at+n; i++ {
+			if dst.singles != nil {
+				dst.piece(i, 1)[0] = single[0]
+			} else if dst.doubles != nil {
+				dst.doubles[i] = double[0]
+			}
 		}
 	}
 }
