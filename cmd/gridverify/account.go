@@ -14,6 +14,7 @@ import (
 
 	"github.com/google/renameio/v2"
 
+	"github.com/gridverify/gridverify/internal/netcdf"
 	"github.com/gridverify/gridverify/internal/output"
 	"github.com/gridverify/gridverify/pipeline"
 )
@@ -91,6 +92,7 @@ func writeAccount(path string, began time.Time, job pipeline.Job, account pipeli
 		Command   string     `json:"command"`
 		Started   string     `json:"started"`
 		Seconds   float64    `json:"seconds"`
+		Serial    float64    `json:"library_seconds"`
 		Status    int        `json:"exit_status"`
 		Error     *string    `json:"error"`
 		Variables []variable `json:"variables"`
@@ -98,7 +100,7 @@ func writeAccount(path string, began time.Time, job pipeline.Job, account pipeli
 		Notes     []string   `json:"notes"`
 	}{
 		accountFormat, version(), job.Command, began.UTC().Format(time.RFC3339), time.Since(began).Round(time.Millisecond).Seconds(),
-		exitStatus(failure), nil, []variable{}, append([]string{}, account.Skipped...), append([]string{}, notes...),
+		netcdf.LibraryTime().Round(time.Millisecond).Seconds(), exitStatus(failure), nil, []variable{}, append([]string{}, account.Skipped...), append([]string{}, notes...),
 	}
 	if record.Status == exitFailed {
 		record.Error = new(failure.Error())

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
 	"time"
@@ -56,7 +57,9 @@ func readConfig(c *cli.Context, path string) (config.File, error) {
 		return name == "config" || name == "help" || slices.Contains(top, name)
 	})
 	file, err := config.Read(path, config.Keys{Anywhere: anywhere, Top: top})
-	if err != nil {
+	if errors.As(err, new(*fs.PathError)) {
+		return file, fmt.Errorf("--config: %w", err)
+	} else if err != nil {
 		return file, usage("--config: %v", err)
 	}
 	return file, nil

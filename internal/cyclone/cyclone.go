@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/bootstrap"
 	"github.com/gridverify/gridverify/internal/table"
 	"github.com/gridverify/gridverify/obsop"
 )
@@ -24,16 +25,20 @@ type Request struct {
 	Gamma     float64     // km per m/s in joint_error, which is left out if this is 0
 	WindUnits string      // of tables that give none
 	Table     obsop.TableOptions
+
+	Baseline   string  // a model, which adds METRIC_diff for the others
+	Confidence float64 // of the intervals; 0 for none
 }
 
 // A Row is one score of one model at one lead.
 type Row struct {
-	Model     string
-	LeadHours float64
-	Metric    string
-	Value     float64 // NaN if undefined
-	Units     string
-	Cases     int
+	Model              string
+	LeadHours          float64
+	Metric             string
+	Value              float64 // NaN if undefined
+	Units              string
+	Cases              int
+	bootstrap.Interval // P is NaN but for a difference
 }
 
 // A Result has rows by model, lead and metric. A case is one storm at one start and lead.
@@ -71,6 +76,10 @@ func Verify(r Request) (Result, error) {
 	if err := nameLoneStorm(truth, models); err != nil {
 		return Result{}, err
 	}
+	baseline := slices.IndexFunc(models, func(m *model) bool { return m.name == r.Baseline })
+	if baseline < 0 && r.Baseline != "" {
+		return Result{}, fmt.Errorf("--baseline %s is none of the models: %s", r.Baseline, names(models))
+	}
 	s := newScorer(models, r.Gamma)
 	result := Result{Unpaired: map[string]int{}, Notes: append(in.notes, s.notes...)}
 	for _, c := range allCases(models) {
@@ -90,7 +99,7 @@ func Verify(r Request) (Result, error) {
 	if result.Paired == 0 {
 		return result, nothingPaired(result.Unpaired, truth, models)
 	}
-	result.Rows = s.rows()
+	result.Rows = s.rows(baseline, r.Confidence)
 	return result, nil
 }
 
@@ -101,7 +110,7 @@ func allCases(models []*model) []caseKey {
 		cases = slices.AppendSeq(cases, maps.Keys(m.cases))
 	}
 	slices.SortFunc(cases, func(a, b caseKey) int {
-		return cmp.Or(cmp.Compare(a.lead, b.lead), cmp.Compare(a.start, b.start), strings.Compare(a.storm, b.storm))
+		return cmp.Or(cmp.Compare(a.lead, b.lead), strings.Compare(a.storm, b.storm), cmp.Compare(a.start, b.start))
 	})
 	return slices.Compact(cases)
 }
@@ -141,14 +150,18 @@ func nameLoneStorm(truth map[string]track, models []*model) error {
 	return nil
 }
 
+func names(models []*model) string {
+	var all []string
+	for _, m := range models {
+		all = append(all, m.name)
+	}
+	return table.List(all)
+}
+
 func nothingPaired(unpaired map[string]int, truth map[string]track, models []*model) error {
 	switch {
 	case unpaired[notInCommon] > 0:
-		var names []string
-		for _, m := range models {
-			names = append(names, m.name)
-		}
-		return fmt.Errorf("no case is common to the best track and all of the models %s; choose fewer with --models", table.List(names))
+		return fmt.Errorf("no case is common to the best track and all of the models %s; choose fewer with --models", names(models))
 	case unpaired[noTime] > 0:
 		return fmt.Errorf("none of the %d forecast cases is valid at a time that its best track has; check --truth", unpaired[noTime])
 	}

@@ -116,6 +116,23 @@ func TestColumnOfOneTable(t *testing.T) {
 	expect(t, verify(t, request), "forecast", "intensity_bias", tenKt, 1)
 }
 
+func TestDifferencesArePaired(t *testing.T) {
+	best, tracks := "time,lat,lon\n", "model,init,lead,lat,lon\n"
+	for day := 1; day <= 28; day++ { // both are far off, by turns; "new" is always 1 or 1.2 degrees nearer
+		best += fmt.Sprintf("2020-09-%02dT12:00,0,100\n", day)
+		off := 102 + float64(day*7%11)
+		tracks += fmt.Sprintf("old,2020-09-%02[1]dT00:00,12,0,%g\nnew,2020-09-%02[1]dT00:00,12,0,%[3]g\n", day, off, off-1-0.2*float64(day%2))
+	}
+	r := verify(t, Request{Forecasts: []string{write(t, tracks)}, Truth: []string{write(t, best)}, Baseline: "old", Confidence: 0.95})
+	expect(t, r, "new", "track_error_diff", -1.1*degree, 28)
+	for _, row := range r.Rows {
+		if row.Metric == "track_error_diff" && !(row.Lower > -1.2*degree && row.Upper < -degree && row.P < 0.001) ||
+			row.Metric == "track_error" && !(row.Upper-row.Lower > degree/2 && math.IsNaN(row.P)) {
+			t.Errorf("got %+v", row)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	const line = "SH, 05, 2019123112, 03, AAAA,  12,   0N, 1795W,  70,  975, XX,\n"
 	for _, c := range []struct{ forecast, truth, want string }{

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/gridverify/gridverify/internal/bootstrap"
 )
 
 // miss is how a forecast differs from the truth. A part is NaN where either lacks it.
@@ -46,23 +48,17 @@ func catalogue(gamma float64) []metric {
 	return metrics
 }
 
-// A sum is of one metric's terms, for one model and lead.
-type sum struct {
-	total float64
-	cases int
-}
-
-// A scorer adds up cases. Each metric has one sample, shared by all the models that it applies to.
+// A scorer collects cases. Each metric has one sample, shared by all the models that it applies to.
 type scorer struct {
 	models  []*model
 	gives   []parts // by model: what it ever forecasts
 	metrics []metric
-	sums    map[int64][][]sum // by lead, metric and model
+	terms   map[int64][][][]float64 // by lead, metric, case and model
 	notes   []string
 }
 
 func newScorer(models []*model, gamma float64) *scorer {
-	s := &scorer{models: models, gives: make([]parts, len(models)), metrics: catalogue(gamma), sums: map[int64][][]sum{}}
+	s := &scorer{models: models, gives: make([]parts, len(models)), metrics: catalogue(gamma), terms: map[int64][][][]float64{}}
 	var anyGives parts
 	for i, m := range models {
 		for _, r := range m.cases {
@@ -109,42 +105,68 @@ func (s *scorer) add(c caseKey, truth fix, heading float64) (used bool) {
 		if !complete {
 			continue
 		}
-		for _, i := range scored {
-			sum := &s.sumsAt(c.lead)[k][i]
-			sum.total += metric.term(misses[i])
-			sum.cases++
-			used = true
+		if len(scored) > 0 {
+			terms := slices.Repeat([]float64{math.NaN()}, len(s.models))
+			for _, i := range scored {
+				terms[i] = metric.term(misses[i])
+			}
+			if s.terms[c.lead] == nil {
+				s.terms[c.lead] = make([][][]float64, len(s.metrics))
+			}
+			s.terms[c.lead][k], used = append(s.terms[c.lead][k], terms), true
 		}
 	}
 	return used
 }
 
-func (s *scorer) sumsAt(lead int64) [][]sum {
-	if s.sums[lead] == nil {
-		for range s.metrics {
-			s.sums[lead] = append(s.sums[lead], make([]sum, len(s.models)))
-		}
-	}
-	return s.sums[lead]
-}
-
-// rows leaves out the metrics that have no case at any lead.
-func (s *scorer) rows() []Row {
+// rows leaves out the metrics that have no case at any lead. baseline is -1 for none.
+func (s *scorer) rows(baseline int, confidence float64) []Row {
 	scored := make([]bool, len(s.metrics))
-	for _, sums := range s.sums {
+	for _, terms := range s.terms {
 		for k := range s.metrics {
-			scored[k] = scored[k] || slices.ContainsFunc(sums[k], func(s sum) bool { return s.cases > 0 })
+			scored[k] = scored[k] || len(terms[k]) > 0
 		}
 	}
 	var rows []Row
 	for i, m := range s.models {
-		for _, lead := range slices.Sorted(maps.Keys(s.sums)) {
+		for _, lead := range slices.Sorted(maps.Keys(s.terms)) {
 			for k, metric := range s.metrics {
-				if sum := s.sums[lead][k][i]; scored[k] {
-					rows = append(rows, Row{m.name, float64(lead) / 3600, metric.name, sum.total / float64(sum.cases), metric.units, sum.cases})
+				if !scored[k] {
+					continue
+				}
+				row := Row{Model: m.name, LeadHours: float64(lead) / 3600, Metric: metric.name, Units: metric.units}
+				rows = append(rows, row.averaging(s.terms[lead][k], confidence, func(terms []float64) float64 { return terms[i] }))
+				if rows[len(rows)-1].P = math.NaN(); baseline >= 0 && baseline != i {
+					row.Metric += "_diff"
+					rows = append(rows, row.averaging(s.terms[lead][k], confidence, func(terms []float64) float64 { return terms[i] - terms[baseline] }))
 				}
 			}
 		}
 	}
 	return rows
+}
+
+// averaging returns the row with the mean of one term over the cases. These come storm
+// by storm, so that the bootstrap's blocks keep a storm's forecasts together.
+func (r Row) averaging(cases [][]float64, confidence float64, term func([]float64) float64) Row {
+	mean := func(dst []float64, drawn []int) {
+		dst[0] = 0
+		for _, c := range drawn {
+			dst[0] += term(cases[c])
+		}
+		dst[0] /= float64(len(drawn))
+	}
+	all, value := make([]int, len(cases)), make([]float64, 1)
+	for c := range all {
+		all[c] = c
+	}
+	mean(value, all)
+	r.Value, r.Interval = value[0], bootstrap.Interval{Lower: math.NaN(), Upper: math.NaN(), P: math.NaN()}
+	if !math.IsNaN(r.Value) {
+		r.Cases = len(cases)
+	}
+	if confidence > 0 && r.Cases >= bootstrap.MinStarts {
+		r.Interval = bootstrap.Intervals(len(cases), 1, confidence, mean)[0]
+	}
+	return r
 }

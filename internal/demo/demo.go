@@ -1,9 +1,11 @@
 // Package demo writes a small synthetic data set: two models' forecasts of
-// temperature and ensembles of rain, the analyses that verify them, and a config.
+// temperature and ensembles of rain, the analyses that verify them, and a config;
+// and, for the manual, stations and a seasonal hindcast.
 package demo
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -86,7 +88,7 @@ func Write(ctx context.Context, dir string) error {
 		return err
 	}
 	w := world{g}
-	if err := w.writeTruth(dir); err != nil {
+	if err := errors.Join(w.writeTruth(dir), w.writeStations(dir), writeHindcast(dir)); err != nil {
 		return err
 	}
 	return parallel.For(ctx, starts*len(models), func(i int) error { return w.writeForecast(dir, i%len(models), i/len(models)) })

@@ -1,24 +1,34 @@
 package netcdf
 
+/*
+#include <pthread.h>
+#include <time.h>
+
+// thread_clock returns the clock of the calling thread's processor time, or -1.
+static int thread_clock(void) {
+#ifdef __linux__
+	clockid_t clock;
+	if (pthread_getcpuclockid(pthread_self(), &clock) == 0) return clock;
+#endif
+	return -1;
+}
+*/
+import "C"
+
 import (
+	"errors"
 	"os"
 	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/sys/unix"
 )
 
 // libnetcdf is not thread-safe, and HDF5 silences its diagnostics for one thread
 // at a time, so every call to either is made on one locked thread.
-var (
-	libraryCalls = sync.OnceValue(startLibrary)
-	libraryNanos atomic.Int64
-)
-
-type libraryCall struct {
-	run  func() error
-	done chan<- error
-}
+var library = sync.OnceValue(func() *thread { return newThread(initLibrary, time.Minute) })
 
 func init() {
 	// Locks fail on many parallel file systems, and readers need none. Setting
@@ -29,28 +39,84 @@ func init() {
 	}
 }
 
-func startLibrary() chan<- libraryCall {
-	calls := make(chan libraryCall, 256)
+// A thread makes calls one at a time. Some damaged headers send HDF5 into a loop
+// that nothing can interrupt, so a call that computes for too long is given up,
+// and the thread with it. Waiting for a slow disk does not count.
+type thread struct {
+	calls   chan call
+	current atomic.Pointer[call]
+	stuck   chan struct{}
+	nanos   atomic.Int64
+}
+
+type call struct {
+	run  func() error
+	done chan<- error
+}
+
+var (
+	errEndless = errors.New("corrupt: the NetCDF library never finished reading it")
+	errStuck   = errors.New("the NetCDF library is stuck on another, corrupt file")
+)
+
+func newThread(setUp func(), limit time.Duration) *thread {
+	t := &thread{calls: make(chan call, 256), stuck: make(chan struct{})}
 	go func() {
 		runtime.LockOSThread()
-		initLibrary()
-		for call := range calls {
+		setUp()
+		go t.watch(int32(C.thread_clock()), limit)
+		for c := range t.calls {
 			began := time.Now()
-			err := call.run()
-			libraryNanos.Add(int64(time.Since(began)))
-			call.done <- err
+			t.current.Store(&c)
+			err := c.run()
+			t.nanos.Add(int64(time.Since(began)))
+			if t.current.Swap(nil) == nil {
+				return // it was given up
+			}
+			c.done <- err
 		}
 	}()
-	return calls
+	return t
+}
+
+func (t *thread) watch(clock int32, limit time.Duration) {
+	var watched *call
+	var since int64
+	for range time.Tick(limit / 10) {
+		var now unix.Timespec
+		if unix.ClockGettime(clock, &now) != nil {
+			return
+		}
+		if c := t.current.Load(); c != watched || c == nil {
+			watched, since = c, now.Nano()
+		} else if now.Nano()-since > int64(limit) && t.current.CompareAndSwap(c, nil) {
+			c.done <- errEndless
+			close(t.stuck)
+			return
+		}
+	}
+}
+
+func (t *thread) do(f func() error) error {
+	done := make(chan error, 1)
+	select {
+	case t.calls <- call{f, done}:
+	case <-t.stuck:
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-t.stuck:
+		if len(done) > 0 {
+			return <-done
+		}
+		return errStuck
+	}
 }
 
 // onLibrary runs f on the library thread and waits for it. It must not nest.
-func onLibrary(f func() error) error {
-	done := make(chan error, 1)
-	libraryCalls() <- libraryCall{f, done}
-	return <-done
-}
+func onLibrary(f func() error) error { return library().do(f) }
 
 // LibraryTime returns the time that this process has spent on the one thread
 // that calls libnetcdf and HDF5. Its share of all work bounds parallel speed-up.
-func LibraryTime() time.Duration { return time.Duration(libraryNanos.Load()) }
+func LibraryTime() time.Duration { return time.Duration(library().nanos.Load()) }

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"testing"
+)
+
+var documented = regexp.MustCompile(`(?m)^ *gridverify (demo demo|\w+ (?:-|\S*[./])(?:.*\\\n)*.*)$`)
+
+// TestDocumentedCommands runs the manual's commands through a shell. On a page that
+// begins with the demo they must succeed. Elsewhere they name files that are not
+// there, and need only be right in their usage.
+func TestDocumentedCommands(t *testing.T) {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	demo, ran := filepath.Join(t.TempDir(), "demo"), 0
+	printed(t, []string{"demo", demo})
+	for _, page := range append(pages, "../../README.md") {
+		text, err := os.ReadFile(page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		dir, hasDemo := t.TempDir(), false
+		for _, match := range documented.FindAllStringSubmatch(string(text), -1) {
+			if match[1] == "demo demo" {
+				if hasDemo = true; os.Symlink(demo, filepath.Join(dir, "demo")) != nil {
+					t.Fatalf("%s runs the demo twice", page)
+				}
+				continue
+			}
+			command := exec.Command("sh", "-c", match[0])
+			command.Dir, command.Env = dir, append(os.Environ(), "GORACE=atexit_sleep_ms=0")
+			said, err := command.CombinedOutput()
+			if exit, failed := errors.AsType[*exec.ExitError](err); failed && (hasDemo || exit.ExitCode() != exitFailed) {
+				t.Errorf("%s:\n%s\n%v: %s", page, match[0], err, said)
+			}
+			ran++
+		}
+	}
+	if ran < 20 {
+		t.Errorf("only %d commands were found", ran)
+	}
+}
