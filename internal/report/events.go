@@ -13,8 +13,12 @@ import (
 func (s *sheet) eventItems() []item {
 	return s.eachPick(func(region string, p pick) []item {
 		items := []item{s.performanceDiagram(region, p)}
-		for _, useful := range s.diagrams.of("fss_useful") {
-			items = append(items, s.fssByWindow(region, p, useful))
+		var thresholds []string
+		for _, of := range s.diagrams.of("fss") {
+			thresholds = appendNew(thresholds, of.threshold)
+		}
+		for _, threshold := range thresholds {
+			items = append(items, s.fssByWindow(region, p, threshold))
 		}
 		return items
 	})
@@ -71,17 +75,14 @@ func performanceGuides() (guides []figure.Series) {
 	return guides
 }
 
-func (s *sheet) fssByWindow(region string, p pick, useful score) item {
-	windows := slices.DeleteFunc(s.diagrams.of("fss"), func(of score) bool { return of.threshold != useful.threshold })
+func (s *sheet) fssByWindow(region string, p pick, threshold string) item {
+	windows := slices.DeleteFunc(s.diagrams.of("fss"), func(of score) bool { return of.threshold != threshold })
 	slices.SortFunc(windows, func(a, b score) int { return a.window - b.window })
 	chart := figure.Chart{X: figure.Axis{Label: "Window (cells a side)"}, Y: unitAxis("FSS"), Small: true}
 	var places []float64
 	for _, of := range windows {
 		places = append(places, math.Log(float64(of.window)))
 		chart.X.Ticks = append(chart.X.Ticks, figure.Tick{Value: math.Log(float64(of.window)), Label: strconv.Itoa(of.window)})
-	}
-	if places == nil {
-		return item{}
 	}
 	chart.X.Min, chart.X.Max = places[0]-0.2, places[len(places)-1]+0.2
 	for _, model := range s.Models {
@@ -91,13 +92,17 @@ func (s *sheet) fssByWindow(region string, p pick, useful score) item {
 		}
 		chart.Series = append(chart.Series, series)
 	}
-	level := s.value(region, s.Models[0], p, useful)
+	level := s.value(region, s.Models[0], p, score{metric: "fss_useful", threshold: threshold})
 	chart.Series = append(chart.Series, figure.Series{
 		Name: "useful: " + number(level, 2), Style: figure.Ray, X: []float64{chart.X.Min, chart.X.Max}, Y: []float64{level, level},
 	})
-	event := eventLabel(useful.threshold, s.Units)
+	event := eventLabel(threshold, s.Units)
+	useful := "the dashed line"
+	if math.IsNaN(level) {
+		useful = "0.5 plus half the event's base rate"
+	}
 	return item{
 		section: page.Events, name: "fss " + event, title: "FSS by window, " + event, chart: chart,
-		reading: "The forecast is useful at the scales where it is above the dashed line. Windows are on a logarithmic axis.",
+		reading: "The forecast is useful at the scales where it is above " + useful + ". Windows are on a logarithmic axis.",
 	}
 }

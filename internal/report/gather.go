@@ -92,7 +92,7 @@ func (v *variable) gather(ctx context.Context, results *pipeline.Results) (g gat
 	ask := func(into *curves, names []string, leads []grid.Lead, by ...string) {
 		q, lead := v.query, anyLead
 		if q.Metrics, q.By = names, by; leads != nil {
-			q.Leads, q.By = leads, append(by, "lead")
+			q.Leads, q.By = leads, append(q.By, "lead")
 			lead = func(r pipeline.Row) string { return v.leads.label(r.Lead) }
 		}
 		if err == nil && len(names) > 0 {

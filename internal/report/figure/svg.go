@@ -39,7 +39,7 @@ type svgState struct {
 
 func newSVG(width, height vg.Length, description string) *svgCanvas {
 	c := &svgCanvas{height: height}
-	fmt.Fprintf(c, `<svg xmlns="http://www.w3.org/2000/svg" width="%g" height="%g" viewBox="0 0 %d %d" role="img" aria-label="`,
+	fmt.Fprintf(&c.Buffer, `<svg xmlns="http://www.w3.org/2000/svg" width="%g" height="%g" viewBox="0 0 %d %d" role="img" aria-label="`,
 		float64(width), float64(height), units(width), units(height))
 	c.escape(description)
 	c.WriteString(`" font-family="Arial,Liberation Sans,Helvetica,Nimbus Sans,sans-serif" fill="none" stroke-linejoin="round">`)
@@ -109,7 +109,7 @@ func (c *svgCanvas) path(attributes string, p vg.Path) {
 			c.pair(command, x-lastX, y-lastY)
 		case vg.ArcComp:
 			r := units(part.Radius)
-			fmt.Fprintf(c, "a%d %[1]d 0 1 0 -%d 0a%[1]d %[1]d 0 1 0 %[2]d 0", r, 2*r)
+			fmt.Fprintf(&c.Buffer, "a%d %[1]d 0 1 0 -%d 0a%[1]d %[1]d 0 1 0 %[2]d 0", r, 2*r)
 		case vg.CloseComp:
 			c.WriteByte('z')
 		}
@@ -133,9 +133,9 @@ func (c *svgCanvas) FillString(f font.Face, at vg.Point, text string) {
 	c.closePath()
 	sin, cos := math.Sincos(c.angle)
 	x, y := c.place(vg.Point{X: at.X*vg.Length(cos) - at.Y*vg.Length(sin), Y: at.X*vg.Length(sin) + at.Y*vg.Length(cos)})
-	fmt.Fprintf(c, `<text %s font-size="%d" x="%d" y="%d"`, c.paint("fill"), units(f.Font.Size), x, y)
+	fmt.Fprintf(&c.Buffer, `<text %s font-size="%d" x="%d" y="%d"`, c.paint("fill"), units(f.Font.Size), x, y)
 	if c.angle != 0 {
-		fmt.Fprintf(c, ` transform="rotate(%.0f %d %d)"`, -c.angle*180/math.Pi, x, y)
+		fmt.Fprintf(&c.Buffer, ` transform="rotate(%.0f %d %d)"`, -c.angle*180/math.Pi, x, y)
 	}
 	c.WriteByte('>')
 	c.escape(text)
@@ -145,7 +145,7 @@ func (c *svgCanvas) FillString(f font.Face, at vg.Point, text string) {
 func (c *svgCanvas) DrawImage(r vg.Rectangle, img image.Image) {
 	c.closePath()
 	x, y := c.place(vg.Point{X: r.Min.X, Y: r.Max.Y})
-	fmt.Fprintf(c, `<image x="%d" y="%d" width="%d" height="%d" preserveAspectRatio="none" href="data:image/png;base64,`,
+	fmt.Fprintf(&c.Buffer, `<image x="%d" y="%d" width="%d" height="%d" preserveAspectRatio="none" href="data:image/png;base64,`,
 		x, y, units(r.Size().X), units(r.Size().Y))
 	text := base64.NewEncoder(base64.StdEncoding, c)
 	_ = png.Encode(text, img) // fails only on an empty image, or a writer that does
