@@ -78,9 +78,17 @@ func (p *plan) coefficientCount() int {
 	return map[string]int{"bias": 2, "affine": 2, "emos": 4}[p.Hindcast.Calibrate]
 }
 
+// tooFewYears reports that a point lacks the years to be trained on.
+func (t *trainer) tooFewYears(i int) bool {
+	if t.years != nil {
+		return int(t.years[i]) < t.Hindcast.MinYears
+	}
+	return t.components[0].n[i] < float64(t.Hindcast.MinYears)
+}
+
 // trained returns the number of training cases at a point, or NaN if too few.
 func (t *trainer) trained(s trainingSums, i int) float64 {
-	if s.n[i] < float64(t.Hindcast.MinYears) {
+	if t.tooFewYears(i) || s.n[i] < float64(t.Hindcast.MinYears) {
 		return math.NaN()
 	}
 	return s.n[i]
@@ -129,7 +137,7 @@ func (t *trainer) quantiles(l *lease, years [][]float32) map[float64][]float32 {
 	for i := range t.target.Len() {
 		present = sortedAt(present, years, i)
 		for q, field := range fields {
-			if field[i] = source.NaN; len(present) >= t.Hindcast.MinYears {
+			if field[i] = source.NaN; !t.tooFewYears(i) {
 				field[i] = float32(quantile(present, q))
 			}
 		}
@@ -180,7 +188,7 @@ func (t *trainer) emos(ctx context.Context, l *lease, teachers []sample, own sam
 				}
 			}
 			e := calibrate.EMOS{A: nan, B: nan, Alpha: nan, Beta: nan}
-			if len(truths) >= t.Hindcast.MinYears {
+			if !t.tooFewYears(i) && len(truths) >= t.Hindcast.MinYears {
 				e = calibrate.FitEMOS(means, variances, truths)
 			}
 			mean, deviation := e.Predict(float64(t.centreOf(own, 0, m)[i]), float64(t.varianceOf(own, m)[i]))

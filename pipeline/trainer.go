@@ -17,6 +17,9 @@ type trainer struct {
 	pool       []*planned
 	in         []bool // which of the pool the sums hold
 	components []trainingSums
+	// With pooled start dates, a year can give a point several cases or none.
+	casesOf map[int][]uint8 // by year, at each point
+	years   []int16         // that have any, at each point
 }
 
 // trainingSums are sums at each point over the training cases, of the truth o and of
@@ -44,6 +47,9 @@ func (p *plan) newTrainer(pool []*planned) *trainer {
 	t := &trainer{plan: p, pool: pool, in: make([]bool, len(pool)), components: make([]trainingSums, 1)}
 	if p.vector {
 		t.components = make([]trainingSums, 2)
+	}
+	if p.Hindcast.PoolDays > 0 {
+		t.casesOf, t.years = map[int][]uint8{}, make([]int16, p.target.Len())
 	}
 	sums := func(wanted bool) []float64 {
 		if !wanted {
@@ -165,6 +171,7 @@ func (t *trainer) moveTo(ctx context.Context, c *planned) error {
 		s, err := t.sample(ctx, l, teacher, nil)
 		if err == nil {
 			t.add(s, map[bool]float64{true: 1, false: -1}[in])
+			t.countYear(startYear(teacher), t.truthOf(s, 0), in)
 			t.in[i] = in
 		}
 		if l.end(); err != nil {
@@ -196,6 +203,30 @@ func (t *trainer) add(s sample, sign float64) {
 						fo[i] += sign * x * o
 					}
 				}
+			}
+		}
+	}
+}
+
+// countYear records that a case of that year joined or left the sums.
+func (t *trainer) countYear(year int, truth []float32, joined bool) {
+	if t.years == nil {
+		return
+	}
+	if t.casesOf[year] == nil {
+		t.casesOf[year] = make([]uint8, len(truth))
+	}
+	cases := t.casesOf[year]
+	for i, v := range truth {
+		switch {
+		case v != v:
+		case joined:
+			if cases[i]++; cases[i] == 1 {
+				t.years[i]++
+			}
+		default:
+			if cases[i]--; cases[i] == 0 {
+				t.years[i]--
 			}
 		}
 	}
