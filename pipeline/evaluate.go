@@ -83,11 +83,17 @@ func (e evaluator) intervals(c *cell, statistics int) []bootstrap.Interval {
 	for _, t := range slices.Sorted(maps.Keys(c.starts)) {
 		starts = append(starts, c.starts[t])
 	}
-	sums := make([]metrics.Sums, len(c.total))
+	// A resample starts from zeros of every term, so that it has the bins of the
+	// largest ensemble even if it draws only smaller ones.
+	sums, zeros := make([]metrics.Sums, len(c.total)), make([]metrics.Sums, len(c.total))
+	for slot, total := range c.total {
+		zeros[slot] = total.Layout().Sums(make([]float64, len(total.Values())))
+	}
 	var values []metrics.Value
 	return bootstrap.Intervals(len(starts), statistics, e.query.Confidence, func(dst []float64, drawn []int) {
 		for slot := range sums {
 			sums[slot].Reset()
+			sums[slot].Add(zeros[slot])
 			for _, i := range drawn {
 				if slot < len(starts[i]) {
 					sums[slot].Add(starts[i][slot])
@@ -98,10 +104,8 @@ func (e evaluator) intervals(c *cell, statistics int) []bootstrap.Interval {
 		for m := range e.Models {
 			values = e.scores(values, c, sums, m)
 		}
-		for i := range dst {
-			if dst[i] = math.NaN(); len(values) == len(dst) { // else it drew ensembles of other sizes, with other bins
-				dst[i] = values[i].Value
-			}
+		for i, v := range values {
+			dst[i] = v.Value
 		}
 	})
 }
