@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/gridverify/gridverify/climatology"
+	"github.com/gridverify/gridverify/internal/kernel"
 	"github.com/gridverify/gridverify/internal/parallel"
 	"github.com/gridverify/gridverify/metrics"
 )
@@ -99,9 +100,10 @@ func (p *plan) load(ctx context.Context, l *lease, c *planned, t *trainer) (*met
 			return nil, err
 		}
 	} else if distribution {
-		if climate.Sigma = fields.ClimatologySigma; climate.Sigma == nil {
+		if fields.ClimatologySigma == nil {
 			p.note("%s has no standard deviation, so the climatology is a single forecast, which flatters the skill of probabilities", p.Climatology)
 		} else {
+			climate.Sigma = p.climateSpread(l, fields)
 			p.note("the climatology's probabilities are those of a Gaussian with its mean and standard deviation")
 		}
 	}
@@ -113,4 +115,19 @@ func (p *plan) load(ctx context.Context, l *lease, c *planned, t *trainer) (*met
 		}
 	}
 	return fields, nil
+}
+
+// climateSpread returns the standard deviation of the climatology as a forecast. It is
+// 0 where there is only a mean: left missing, it would take those pairs from every score.
+func (p *plan) climateSpread(l *lease, fields *metrics.Case) []float32 {
+	sigma, lacking := l.field(len(fields.ClimatologySigma)), false
+	for i, v := range fields.ClimatologySigma {
+		if sigma[i] = v; v != v {
+			sigma[i], lacking = 0, lacking || kernel.IsFinite(fields.Climatology[i])
+		}
+	}
+	if lacking {
+		p.note("where the climatology rests on one value it is a single forecast, which flatters the skill of probabilities")
+	}
+	return sigma
 }
