@@ -70,6 +70,10 @@ func (p *plan) settings(ctx context.Context) (map[string]string, error) {
 		s["--var"+of], s["the units"+of], s["the accumulation"+of] = strings.Join(names, ","), in.Units, in.Accumulation
 		s["--select"+of], s["--wind-frame"+of] = pairsText(in.Select), []string{"", "earth", "grid"}[in.WindFrame]
 		if in != p.truth {
+			// Other starts would store the same forecasts again. A time may be new each night.
+			if s["--init-from"+of] = in.InitFrom; !slices.Contains([]string{"", "units", "first", "filename"}, in.InitFrom) {
+				s["--init-from"+of] = "a time"
+			}
 			s["--probability"+of], s["--members files"+of] = strconv.FormatBool(in.Probability), strconv.FormatBool(in.MemberFiles)
 			s["--orography"+of], s["--land-mask"+of] = content(in.Orography, pathOf(in.Orography)), content(in.LandMask, pathOf(in.LandMask))
 		}
