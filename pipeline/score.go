@@ -20,7 +20,7 @@ func (p *plan) score(ctx context.Context, db *store.Store, c *planned, t *traine
 	}
 	dropped := 0
 	if p.QCSigma > 0 {
-		fields.Truth, dropped = metrics.Screen(p.domain, fields, p.QCSigma)
+		dropped = p.screen(fields)
 	}
 	if maps != nil {
 		if err := p.addToMaps(ctx, fields, maps); err != nil {
@@ -46,6 +46,22 @@ func (p *plan) score(ctx context.Context, db *store.Store, c *planned, t *traine
 		p.tally.Empty++
 	}
 	return nil
+}
+
+// screen drops a case's outliers from its truth, and returns how many they were.
+func (p *plan) screen(fields *metrics.Case) (dropped int) {
+	fields.Truth, dropped = metrics.Screen(p.domain, fields, p.QCSigma)
+	observations := dropped
+	for _, v := range fields.Truth {
+		if v == v {
+			observations++
+		}
+	}
+	// By Chebyshev's inequality, errors about a mean of 0 cannot lose more.
+	if float64(dropped)*p.QCSigma*p.QCSigma > float64(observations) {
+		p.note("--qc-sigma dropped so much of some cases that the models' bias must be the cause, not bad observations: the scores that remain flatter them")
+	}
+	return dropped
 }
 
 // A selection is the points of the target that a case is summed over.

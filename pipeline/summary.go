@@ -209,6 +209,7 @@ func (v *view) appendRows(ctx context.Context, rows []Row, keys grouping, names 
 	if few := slices.IndexFunc(cells, func(c *cell) bool { return len(c.starts) < bootstrap.MinStarts }); few >= 0 && v.query.Confidence > 0 {
 		v.note("groups of %s with fewer than %d starts get no interval (one has %d)", v.Variable, bootstrap.MinStarts, len(cells[few].starts))
 	}
+	v.noteUnequalSamples(scored)
 	first := len(rows)
 	rows = append(rows, slices.Concat(scored...)...)
 	slices.SortStableFunc(rows[first:], func(a, b Row) int {
@@ -218,4 +219,22 @@ func (v *view) appendRows(ctx context.Context, rows []Row, keys grouping, names 
 		return cmp.Or(cmp.Compare(a.Level, b.Level), slices.Index(v.Regions, a.Region)-slices.Index(v.Regions, b.Region))
 	})
 	return rows, err
+}
+
+// noteUnequalSamples warns of scores that skip pairs by what each model forecast,
+// as direction_mae skips light winds, where that gave the models different samples.
+func (v *view) noteUnequalSamples(cells [][]Row) {
+	var names []string
+	for _, rows := range cells {
+		pairs := map[metrics.Value]int64{}
+		for _, row := range rows {
+			score := metrics.Value{Metric: row.Metric, Threshold: row.Threshold, Window: row.Window}
+			if pairs[score] = cmp.Or(pairs[score], row.Pairs); row.Pairs > 0 && row.Pairs != pairs[score] && !slices.Contains(names, row.Metric) {
+				names = append(names, row.Metric)
+			}
+		}
+	}
+	if names != nil {
+		v.note("the models of %s have different pairs for %s, since what a model forecasts decides which are skipped: compare them with care", v.Variable, strings.Join(names, ", "))
+	}
 }
