@@ -29,7 +29,8 @@ func (c Calendar) String() string {
 	return [...]string{"standard", "proleptic_gregorian", "julian", "noleap", "all_leap", "360_day"}[c]
 }
 
-func parseCalendar(name string) (Calendar, error) {
+// ParseCalendar reads the name of a CF calendar, or an alias. "" is the standard one.
+func ParseCalendar(name string) (Calendar, error) {
 	switch strings.NewReplacer("_", "", "-", "", " ", "").Replace(strings.ToLower(name)) {
 	case "", "standard", "gregorian", "mixed", "utc":
 		return Standard, nil

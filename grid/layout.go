@@ -22,11 +22,13 @@ type layout struct {
 	horizontal  []int
 	// start and count are the part of each dimension that is in use.
 	start, count []int
+	selected     map[string]string
 	notes        []string
 }
 
 func (f *File) newLayout(v *netcdf.Var, o Options) (*layout, error) {
 	l := &layout{file: f, v: v, options: o, coordinates: map[role]*netcdf.Var{}, bare: map[role]int{}, start: make([]int, len(v.Dims))}
+	l.selected = map[string]string{}
 	for d, dim := range v.Dims {
 		if slices.Index(v.Dims, dim) != d {
 			return nil, fmt.Errorf("it has the dimension %s twice", dim.Name)

@@ -60,8 +60,11 @@ func (l *layout) mapping() *description {
 	}
 	v := found[0]
 	d := &description{cmp.Or(lowerText(v, "grid_mapping_name"), "unnamed"), map[string][]float64{}, map[string]string{}}
-	if d.name == "unnamed" && geographicWKT.MatchString(cmp.Or(v.Attrs.Text("crs_wkt"), v.Attrs.Text("spatial_ref"))) {
+	wkt := cmp.Or(v.Attrs.Text("crs_wkt"), v.Attrs.Text("spatial_ref"))
+	if d.name == "unnamed" && geographicWKT.MatchString(wkt) {
 		d.name = "latitude_longitude"
+	} else if cfProjections[d.name].name == "" && wkt != "" {
+		d.text["crs_wkt"] = wkt
 	}
 	for _, a := range v.Attrs {
 		text := v.Attrs.Text(a.Name)
@@ -116,6 +119,11 @@ func (d description) interpret() (projection, error) {
 	definition, err := d.projString()
 	if err != nil && d.text["proj4"] != "" {
 		definition, err = plainProj(d.text["proj4"])
+	} else if err != nil && d.text["crs_wkt"] != "" {
+		if definition, err = proj.FromWKT(d.text["crs_wkt"]); err != nil {
+			return nil, fmt.Errorf("cannot be used (%w)", err)
+		}
+		definition, err = plainProj(definition)
 	}
 	if err != nil {
 		return nil, err
@@ -151,18 +159,22 @@ func (d description) projString() (string, error) {
 	if cf.parallel == "" || !take(cf.parallel, "standard_parallel") {
 		take("k_0", "scale_factor_at_projection_origin", "scale_factor_at_central_meridian")
 	}
-	hasOrigin := cf.name == "merc" || take("lat_0", "latitude_of_projection_origin")
+	hasOrigin := cf.name == "merc" || d.name == "polar_stereographic" || take("lat_0", "latitude_of_projection_origin")
 	switch {
 	case cf.parallel == "lat_1":
 		set("lat_2", parallels[len(parallels)-1])
 		if !hasOrigin {
 			return "", errors.New("lacks latitude_of_projection_origin")
 		}
-	case d.name == "polar_stereographic" && !hasOrigin:
-		if len(parallels) == 0 {
+	case d.name == "polar_stereographic":
+		side, ok := d.number("latitude_of_projection_origin", "standard_parallel")
+		if !ok || side == 0 {
 			return "", errors.New("does not say which pole it is on")
 		}
-		set("lat_0", math.Copysign(90, parallels[0]))
+		if len(parallels) == 0 && math.Abs(side) != 90 { // some give the standard parallel as the origin
+			set("lat_ts", side)
+		}
+		set("lat_0", math.Copysign(90, side))
 	case cf.name == "omerc":
 		set("lonc", lon0)
 		take("alpha", "azimuth_of_central_line")
@@ -190,7 +202,7 @@ func (d description) projString() (string, error) {
 	return strings.Join(terms, " "), nil
 }
 
-var projTerm = regexp.MustCompile(`^\+(south|(proj|ellps|datum|sweep|zone|lat_[012]|lat_ts|lon_0|lonc|alpha|gamma|k|k_0|x_0|y_0|[abhRf]|rf)=[-+.\w]+)$`)
+var projTerm = regexp.MustCompile(`^\+(south|no_uoff|(proj|ellps|pm|axis|datum|sweep|zone|lat_[012]|lat_ts|lon_0|lonc|alpha|gamma|k|k_0|x_0|y_0|[abhRf]|rf)=[-+.\w]+)$`)
 
 // plainProj keeps the terms of a file's own PROJ string that shape the map, and none that could name another file.
 func plainProj(definition string) (string, error) {

@@ -61,7 +61,7 @@ var commonNames = []struct {
 	{roleLead, names(`l|leads?|lead_?times?|steps?|forecast_?(period|time|hour|month|step|lead)|prediction_timedelta|` +
 		`fhr|fhour|fcmonth|leadtime_(hour|month)|time_?offset|offset_?time`)},
 	{roleValid, names(`t|times?|dates?|datetime|xtime|time_(counter|centered|instant)|(valid|validity|verifying|verification|target)_?(time|date)`)},
-	{roleMember, names(`m|number|members?|member_id|ens|ensembles?|ens(emble)?_?members?|ensemble_number|reali[sz]ations?|perturbationnumber`)},
+	{roleMember, names(`m|number|members?|member_id|mem|n?ens|ensembles?|ens(emble)?_?members?|ensemble_number|reali[sz]ations?|perturbationnumber`)},
 }
 
 var (
@@ -138,7 +138,7 @@ func roleOf(v *netcdf.Var) (r role, declared bool) {
 		return axisRoles[axisType], true
 	case axisRoles[lowerText(v, "axis")] != "":
 		return axisRoles[lowerText(v, "axis")], true
-	case named == "" && isAxis(v) && standard == "time":
+	case named == "" && isAxis(v) && (standard == "time" || name == "year"):
 		return roleValid, false
 	case named == "" && isAxis(v):
 		if r := standardRoles[lowerText(v, "long_name")]; r != "" {

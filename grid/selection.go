@@ -36,17 +36,20 @@ func (l *layout) needsSelection(d int, problem, alternative string) error {
 func (l *layout) applySelections() error {
 	for _, name := range slices.Sorted(maps.Keys(l.options.Select)) {
 		d := dimensionNamed(l.v, name)
+		wanted := l.options.Select[name]
 		if d < 0 {
+			if err := l.compareScalar(name, wanted); err != nil {
+				return err
+			}
 			continue
 		}
 		labels, err := l.choices(d)
 		if err != nil {
 			return err
 		}
-		wanted := l.options.Select[name]
 		i := slices.Index(labels, wanted)
 		if i < 0 {
-			i = slices.IndexFunc(labels, l.matcher(d, wanted))
+			i = slices.IndexFunc(labels, matcher(l.file.axisOf(l.v, d), wanted))
 		}
 		if i < 0 {
 			return fmt.Errorf("--select %s=%s: that dimension has %s", name, wanted, listed(labels, 12))
@@ -54,7 +57,23 @@ func (l *layout) applySelections() error {
 		if slices.Contains(labels[i+1:], labels[i]) {
 			return fmt.Errorf("--select %s=%s: that dimension has the value more than once", name, wanted)
 		}
-		l.start[d], l.count[d] = i, 1
+		l.start[d], l.count[d], l.selected[name] = i, 1, ""
+	}
+	return nil
+}
+
+// compareScalar holds a selection to a scalar coordinate, which is what an axis becomes when it is split into files.
+func (l *layout) compareScalar(name, wanted string) error {
+	c := l.file.near(l.v, name)
+	if c == nil || c.Type == netcdf.Other || len(l.dims(c)) > 0 {
+		return nil
+	}
+	labels, err := l.choicesOf(c)
+	if err != nil || len(labels) != 1 {
+		return err
+	}
+	if l.selected[name] = labels[0]; labels[0] == wanted || matcher(c, wanted)(labels[0]) {
+		l.selected[name] = ""
 	}
 	return nil
 }
@@ -73,6 +92,10 @@ func (l *layout) choices(d int) ([]string, error) {
 		}
 		return formatNumbers(counting(l.v.Dims[d].Len), double), nil
 	}
+	return l.choicesOf(c)
+}
+
+func (l *layout) choicesOf(c *netcdf.Var) ([]string, error) {
 	if !isTimeUnits(c.Attrs.Text("units")) {
 		return labels(c)
 	}
@@ -89,9 +112,9 @@ func (l *layout) choices(d int) ([]string, error) {
 }
 
 // matcher recognises other ways to write a label: 1 for 0001, 500hPa for 50000, 2d for 48, a short date.
-func (l *layout) matcher(d int, wanted string) func(label string) bool {
+func matcher(c *netcdf.Var, wanted string) func(label string) bool {
 	number, err := strconv.ParseFloat(wanted, 64)
-	if c := l.file.axisOf(l.v, d); c != nil {
+	if c != nil {
 		units := c.Attrs.Text("units")
 		if t, err := ParseTime(wanted); err == nil && isTimeUnits(units) {
 			return func(label string) bool { return label == t.String() }

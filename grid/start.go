@@ -20,7 +20,10 @@ func (l *layout) impliedStart(t timeline) (Time, error) {
 	}
 	from := l.options.InitFrom
 	var first Time
-	for _, valid := range t.valid {
+	for i, valid := range t.valid {
+		if valid != 0 && t.bounds != nil && beginsMonth(t.bounds[2*i]) && beginsMonth(t.bounds[2*i+1]) {
+			valid = min(t.bounds[2*i], t.bounds[2*i+1]) // wherever a month is stamped, it is forecast from its beginning
+		}
 		if first == 0 || valid != 0 && valid < first {
 			first = valid
 		}

@@ -33,7 +33,7 @@ func (l *layout) settleTime(plain *netcdf.Var) error {
 	ownDimension := len(l.dimsOf(roleValid, roleLead)) > len(l.dimsOf(roleValid))
 	saysValid := lowerText(plain, "standard_name") == "time"
 	switch name := lowerName(lead.Name); {
-	case name == "prediction_timedelta" || ownDimension && !saysValid:
+	case name == "prediction_timedelta" || ownDimension && !saysValid && lowerName(plain.Name) != "year": // which names no day to start on
 		l.coordinates[roleInit] = plain
 		delete(l.coordinates, roleValid)
 	case !ownDimension && (saysValid || len(lead.Dims) > 0), strings.HasPrefix(name, "forecast_period"):
@@ -58,6 +58,8 @@ func (l *layout) merelyRepeats(a, b *netcdf.Var) bool {
 // is what a static field inherits from the forecast that it was saved with.
 func (l *layout) timeless(t timeline) bool {
 	switch {
+	case len(t.valid) == 1 && t.valid[0] == 0 && t.inits == nil && t.leads == nil:
+		return absoluteForm.MatchString(l.coordinates[roleValid].Attrs.Text("units")) // as CDO writes a static field
 	case t.valid != nil || t.inits != nil && t.leads != nil:
 		return false
 	case t.leads != nil:
@@ -103,6 +105,7 @@ func (l *layout) readSteps(v *Variable) error {
 		}
 	}
 	unit, slack := l.countsIn(), l.stampSlack()
+	monthly := l.holdsSeasonalMeans(t)
 	v.Steps, v.stepPlaces = make([]Step, 0, n), make([]int32, 0, n)
 	for i := range n {
 		if t.inits != nil && t.inits[i] == 0 || t.valid != nil && t.valid[i] == 0 || t.leads != nil && t.leads[i] == noLead {
@@ -112,15 +115,34 @@ func (l *layout) readSteps(v *Variable) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", l.timeNames(), err)
 		}
+		if monthly {
+			if !beginsMonth(step.Valid) { // padding: the starts share one axis of steps, but their months differ in length
+				continue
+			}
+			step.Begin, step.End = t.calendar.Add(step.Valid, Lead{-1, Months}), step.Valid
+		}
 		v.Steps, v.stepPlaces = append(v.Steps, step), append(v.stepPlaces, int32(i))
 	}
 	if len(v.Steps) == 0 {
 		return fmt.Errorf("%s: every time stamp is missing", l.timeNames())
 	}
-	if len(v.Steps) < n {
+	if len(v.Steps) < n && !monthly {
 		l.note("%d of %d time stamps are missing, and their fields are skipped", n-len(v.Steps), n)
 	}
 	return nil
+}
+
+// holdsSeasonalMeans recognises ECMWF's monthly means as cfgrib writes them: with no bounds, and stamped as each month ends.
+func (l *layout) holdsSeasonalMeans(t timeline) bool {
+	const shortestMonth = 28 * secondsPerDay
+	return lowerText(l.v, "GRIB_dataType") == "fcmean" && t.inits != nil && t.leads != nil && t.bounds == nil &&
+		!slices.ContainsFunc(t.inits, func(init Time) bool { return init != 0 && !beginsMonth(init) }) &&
+		!slices.ContainsFunc(t.leads, func(lead Lead) bool { return lead.Unit != Seconds || lead.Value < shortestMonth })
+}
+
+func beginsMonth(t Time) bool {
+	year, month, _ := t.Date()
+	return t != 0 && t == Date(year, month, 1, 0, 0, 0)
 }
 
 // step completes start, lead and valid time from any two, and holds all three to each other.

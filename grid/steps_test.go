@@ -53,6 +53,9 @@ var layouts = []struct {
 	{name: "WeatherBench at one lead", steps: "01-02+6h=01-02T06:1", cdl: strings.ReplaceAll(ambiguousTime, "step", "prediction_timedelta")},
 	{name: "expver is merged", steps: "01-01:1 01-02:4", cdl: twoVersions},
 	{name: "expver is selected", options: Options{Select: map[string]string{"expver": "0005"}}, steps: "01-01:2 01-02:4", cdl: twoVersions},
+	{name: "an axis of years", steps: "1990-01-01:1 1991-01-01:2", cdl: `dimensions: year=2; variables: float v(year); int year(year);
+		data: v=1,2; year=1990,1991;`},
+	{name: "years beside a lead", refusal: []string{"--axis init=year"}, cdl: strings.ReplaceAll(climpred(`lead:units="months";`), "init", "year")},
 	{name: "dates as digits", steps: "01-01:1 02-01:2", cdl: `dimensions: date=2; variables: float v(date); int64 date(date); date:units="1";
 		data: v=1,2; date=20200101,20200201;`},
 	{name: "indexing_time and forecastMonth", steps: "11-01+0mo=11-01:1 11-01+2mo=2021-01-01:2", cdl: `dimensions: indexing_time=1; forecastMonth=2;
@@ -76,6 +79,15 @@ var layouts = []struct {
 	{name: "start from units", options: Options{InitFrom: "units"}, steps: "01-01+6h=01-01T06:1 01-01+12h=01-01T12:2", cdl: twoTimes("")},
 	{name: "start from the first", options: Options{InitFrom: "first"}, steps: "01-01T06+0h=01-01T06:1 01-01T06+6h=01-01T12:2", cdl: twoTimes("")},
 	{name: "start after the data", options: Options{InitFrom: "filename"}, refusal: []string{"--init-from filename", "2020-01-01T12"}, cdl: twoTimes("")},
+	{name: "the first month begins at the start", options: Options{InitFrom: "first"}, steps: "01-01+744h=02-01[01-01,02-01]:1",
+		cdl: `dimensions: time=1; nv=2; variables: float v(time); int time(time); time:@; time:bounds="b"; int b(time,nv); data: v=1; time=744; b=0,744;`},
+	{name: "cfgrib's monthly means", steps: "01-01+744h=02-01[01-01,02-01]:2 02-01+696h=03-01[02-01,03-01]:3", cdl: `dimensions: time=2; step=2;
+		variables: float v(time,step); v:GRIB_dataType="fcmean"; int time(time); time:@; int step(step); step:units="days";
+		data: v=_,2,3,_; time=0,744; step=29,31;`},
+	{name: "CDO's static field", steps: ":1", cdl: `dimensions: time=1; variables: float v(time); double time(time); time:units="day as %Y%m%d.%f";
+		data: v=1; time=0;`},
+	{name: "CDO's missing stamp", steps: "01-02T12:2", cdl: `dimensions: time=2; variables: float v(time); double time(time); time:units="day as %Y%m%d.%f";
+		data: v=1,2; time=0,20200102.5;`},
 	{name: "an epoch is no start", options: Options{InitFrom: "units"}, refusal: []string{"epoch"},
 		cdl: `variables: float v; int time; time:units="days since 1900-01-01"; data: time=43829;`},
 	{name: "leads alone", refusal: []string{"--init-from"}, cdl: leadsAlone},

@@ -178,7 +178,7 @@ func FuzzDecodeTimes(f *testing.F) {
 	f.Add(20981118.5, "day as %Y%m%d.%f", "noleap")
 	f.Fuzz(func(t *testing.T, value float64, units, calendar string) {
 		times, err := DecodeTimes([]float64{value}, units, calendar)
-		if err == nil && !isMissingStamp(value) && !must(parseCalendar(calendar)).Has(times[0]) {
+		if err == nil && !isMissingStamp(value) && !must(ParseCalendar(calendar)).Has(times[0]) {
 			t.Errorf("%v is not in the calendar", times[0])
 		}
 	})

@@ -14,7 +14,7 @@ import (
 func (l *layout) calendar() (Calendar, error) {
 	for _, r := range []role{roleValid, roleInit} {
 		if c := l.coordinates[r]; c != nil && calendarName(c) != "" {
-			return parseCalendar(calendarName(c))
+			return ParseCalendar(calendarName(c))
 		}
 	}
 	return Standard, nil
@@ -31,7 +31,7 @@ func calendarName(c *netcdf.Var) string {
 func (l *layout) times(v, c *netcdf.Var, calendar Calendar) ([]Time, error) {
 	if name := calendarName(c); name != "" {
 		var err error
-		if calendar, err = parseCalendar(name); err != nil {
+		if calendar, err = ParseCalendar(name); err != nil {
 			return nil, err
 		}
 	}

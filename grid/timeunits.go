@@ -8,14 +8,22 @@ import (
 	"strings"
 )
 
-// DecodeTimes converts the values of a CF time coordinate, to the nearest second. NaN gives 0.
+// DecodeTimes converts the values of a CF time coordinate, to the nearest second, or to the roundest
+// time within the precision of a float32. NaN gives 0.
 // Besides "UNIT since DATE", where months and years are calendar ones, it reads CDO's "day as %Y%m%d.%f".
-func DecodeTimes(values []float64, units, calendar string) ([]Time, error) {
-	c, err := parseCalendar(calendar)
+func DecodeTimes[T float32 | float64](values []T, units, calendar string) ([]Time, error) {
+	c, err := ParseCalendar(calendar)
 	if err != nil {
 		return nil, err
 	}
-	return decodeTimes(values, units, c, double)
+	wide, p := make([]float64, len(values)), double
+	for i, value := range values {
+		wide[i] = float64(value)
+	}
+	if _, narrow := any(values).([]float32); narrow {
+		p = single
+	}
+	return decodeTimes(wide, units, c, p)
 }
 
 // precision is the number of bits in the significand that a value was stored with.
@@ -106,7 +114,13 @@ func (e epoch) time(value float64, p precision) (Time, bool) {
 func decodeTimes(values []float64, units string, c Calendar, p precision) ([]Time, error) {
 	var decode func(float64, precision) (Time, bool)
 	if m := absoluteForm.FindStringSubmatch(units); m != nil {
-		decode = func(value float64, p precision) (Time, bool) { return absoluteTime(value, strings.ToLower(m[1]), c, p) }
+		period := strings.ToLower(m[1])
+		decode = func(value float64, p precision) (Time, bool) {
+			if value == 0 && period != "year" { // CDO's stamp for a field with no date
+				return 0, true
+			}
+			return absoluteTime(value, period, c, p)
+		}
 	} else {
 		e, err := parseEpoch(units, c)
 		if err != nil {

@@ -31,6 +31,13 @@ var spellings = []struct {
 	meant   string
 }{
 	{regexp.MustCompile(`\*\*`), "^"},
+	{regexp.MustCompile(`^\[|\]$|[{}]`), ""},
+	{regexp.MustCompile(`^[oº]([CF])$`), "deg$1"},
+	{regexp.MustCompile(`℃`), "degC"},
+	{regexp.MustCompile(`^(M/S|ms\^?-1)$`), "m/s"},
+	{regexp.MustCompile(`\bK[gG]\b`), "kg"},
+	{regexp.MustCompile(`\bMM\b`), "mm"},
+	{regexp.MustCompile(`(?i)\bkph\b`), "(km/h)"},
 	{regexp.MustCompile(`(?i)\(0 ?- ?1\)|\b(0 ?- ?1|fraction|proportion|unitless|dimensionless)\b|^[~-]$`), "1"},
 	{regexp.MustCompile(`(?i)\b(gpm|geopotential[ _]met(er|re)s?)\b`), "m"},
 	{regexp.MustCompile(`(?i)\b(gpdm|gpdam)\b`), "dam"},

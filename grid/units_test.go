@@ -18,6 +18,7 @@ func TestConvertUnits(t *testing.T) {
 		{"kg m**-2", "mm", 1, 0}, {"m", "kg m^-2", 1000, 0}, {"m of water equivalent", "mm", 1000, 0}, {"in", "kg/m2", 25.4, 0},
 		{"kg m-2 s-1", "mm/day", 86400, 0}, {"mm h-1", "(kg m**-2)/s", 1.0 / 3600, 0}, {"kg m-2 s-1", "(m)/s", 1e-3, 0},
 		{"mm/3h", "mm/hr", 1.0 / 3, 0}, {"W m**-2", "(J m**-2)/s", 1, 0}, {"Degree true", "degrees", 1, 0},
+		{"ms-1", "kph", 3.6, 0}, {"M/S", "m s^{-1}", 1, 0}, {"Kg/m2", "MM", 1, 0}, {"oC", "[K]", 1, 273.15}, {"ºC", "℃", 1, 0},
 		{"psu", "psu", 1, 0},
 	} {
 		got, err := ConvertUnits(c.from, c.to)

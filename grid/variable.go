@@ -42,6 +42,10 @@ type Variable struct {
 	StepsPerChunk    int
 	LeadsShareChunks bool
 
+	// Selected has the names in Options.Select that the variable has. Each gives "", unless it is
+	// a scalar coordinate with another value than the one asked for, which it then gives.
+	Selected map[string]string
+
 	WindFrame Frame    // of this variable, if it is a component of the wind
 	Notes     []string // warnings for the user
 
@@ -101,7 +105,7 @@ func (f *File) variable(data *netcdf.Var, o Options) (*Variable, error) {
 		v.count[d] = l.count[d]
 	}
 	v.Statistic, v.WindFrame = l.statistic(), l.windFrame(v.Grid)
-	v.Notes = slices.Concat(l.notes, v.Grid.notes)
+	v.Selected, v.Notes = l.selected, slices.Concat(l.notes, v.Grid.notes)
 	v.describeChunks(l.dimsOf(roleInit))
 	return v, nil
 }

@@ -8,10 +8,12 @@ package proj
 #cgo linux LDFLAGS: -ldl
 #include <dlfcn.h>
 #include <stdlib.h>
+#include <string.h>
 
 static void *context;
 static void *(*create)(void *, const char *);
 static void *(*destroy)(void *);
+static const char *(*as_string)(void *, void *, int, const char *const *);
 static size_t (*transform)(void *, int, double *, size_t, size_t, double *, size_t, size_t,
                            double *, size_t, size_t, double *, size_t, size_t);
 
@@ -23,8 +25,9 @@ static int load(const char *name) {
 	int (*log_level)(void *, int) = dlsym(library, "proj_log_level");
 	create = dlsym(library, "proj_create");
 	destroy = dlsym(library, "proj_destroy");
+	as_string = dlsym(library, "proj_as_proj_string");
 	transform = dlsym(library, "proj_trans_generic");
-	if (!new_context || !enable_network || !log_level || !create || !destroy || !transform) return 0;
+	if (!new_context || !enable_network || !log_level || !create || !destroy || !as_string || !transform) return 0;
 	if (!(context = new_context())) return 0;
 	log_level(context, 0);
 	enable_network(context, 0);
@@ -38,6 +41,15 @@ static int project(const char *definition, int direction, double *x, double *y, 
 	destroy(p);
 	return 1;
 }
+
+static char *restate(const char *wkt) {
+	void *p = create(context, wkt);
+	if (!p) return NULL;
+	const char *text = as_string(context, p, 0, NULL);
+	char *copy = text ? strdup(text) : NULL;
+	destroy(p);
+	return copy;
+}
 */
 import "C"
 
@@ -45,6 +57,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 	"sync"
 	"unsafe"
 )
@@ -69,6 +82,27 @@ var loaded = sync.OnceValue(func() bool {
 
 // A Projection is a PROJ string such as "+proj=lcc +lat_1=25 +R=6371229".
 type Projection string
+
+// FromWKT returns the PROJ string of a projected coordinate system given as well-known text.
+func FromWKT(wkt string) (string, error) {
+	const longest = 1 << 16
+	if !strings.HasPrefix(wkt, "PROJCS[") && !strings.HasPrefix(wkt, "PROJCRS[") || len(wkt) > longest {
+		return "", errors.New("its WKT is not that of a map projection")
+	}
+	library.Lock()
+	defer library.Unlock()
+	if !loaded() {
+		return "", ErrMissing
+	}
+	text := C.CString(wkt)
+	defer C.free(unsafe.Pointer(text))
+	definition := C.restate(text)
+	if definition == nil {
+		return "", errors.New("PROJ refuses its WKT")
+	}
+	defer C.free(unsafe.Pointer(definition))
+	return C.GoString(definition), nil
+}
 
 const degree = math.Pi / 180
 
