@@ -34,6 +34,12 @@ type Reports struct {
 	Variable string
 	Units    string // "" if the file gives none
 	Period   int64  // seconds accumulated, if the file says
+	// What CF NetCDF says of the times: their calendar, the beginning and end of those that have
+	// bounds, and whether each value is a "mean", "sum", "minimum" or "maximum" over them.
+	Calendar  grid.Calendar
+	Bounds    map[grid.Time][2]grid.Time
+	Statistic string
+
 	Stations []Station
 	Reports  []Report
 	Notes    []string // for the user

@@ -17,7 +17,8 @@ import (
 type featureCoordinates struct {
 	id                         featureValues[string]
 	lat, lon, elevation, level featureValues[float64]
-	time                       featureValues[grid.Time]
+	time                       featureValues[grid.Step]
+	calendar                   grid.Calendar
 	selections                 []featureValues[bool]
 }
 
@@ -45,7 +46,7 @@ func (s *stationFeatures) readCoordinates(data *netcdf.Var, shape *featureShape)
 	c.elevation, errs[2] = featureNumbers(shape, found["elevation"], "m", math.NaN())
 	c.level, errs[3] = featureNumbers(shape, pressure, "Pa", 0)
 	c.id, errs[4] = featureLabels(shape, found["station"])
-	c.time, errs[5] = featureTimes(shape, when)
+	c.time, c.calendar, errs[5] = s.times(shape, when)
 	placed := []*netcdf.Var{lat, when, pressure, found["station"]}
 	for name, value := range s.options.Select {
 		if v := s.file.Var(name); v != nil && shape.reaches(v) {
@@ -139,18 +140,6 @@ func featureNumbers(shape *featureShape, v *netcdf.Var, units string, absent flo
 		values[i] *= scale
 	}
 	return featureValues[float64]{shape.indexOf(v.Dims), values}, nil
-}
-
-func featureTimes(shape *featureShape, v *netcdf.Var) (featureValues[grid.Time], error) {
-	values, err := v.Float64s()
-	if err != nil {
-		return featureValues[grid.Time]{}, err
-	}
-	times, err := grid.DecodeTimes(values, v.Attrs.Text("units"), v.Attrs.Text("calendar"))
-	if err != nil {
-		err = fmt.Errorf("%s: %w", v.Name, err)
-	}
-	return featureValues[grid.Time]{shape.indexOf(v.Dims), times}, err
 }
 
 // featureLabels reads text, or numbers as text. It is everywhere empty if v is nil.

@@ -3,6 +3,7 @@ package obsop
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -15,6 +16,9 @@ import (
 // understood and which flags it will need. A fault that a flag can settle is
 // part of the description; the error is for a file that is no table at all.
 func DescribeTable(path string, o TableOptions) (string, error) {
+	if first, _ := table.FirstLine(path, o.Encoding); metScores.MatchString(first) {
+		return "format: scores written by MET (.stat)\nuse: none, as it holds no forecasts or observations; `gridverify export --format met` writes this format\n", nil
+	}
 	lines, err := describeStations(path, o)
 	if err == nil {
 		return strings.Join(lines, "\n") + "\n", nil
@@ -33,6 +37,8 @@ func DescribeTable(path string, o TableOptions) (string, error) {
 	lines = append(describePairs(t), "as --stations: "+withoutPath(err.Error(), path))
 	return strings.Join(lines, "\n") + "\n", nil
 }
+
+var metScores = regexp.MustCompile(`^VERSION\s+MODEL\s.*\sLINE_TYPE\b`)
 
 var errHasLeads = errors.New("the table has leads, so it holds forecasts")
 

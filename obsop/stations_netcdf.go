@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gridverify/gridverify/grid"
 	"github.com/gridverify/gridverify/internal/netcdf"
 )
 
@@ -179,6 +180,7 @@ func (s *stationFeatures) readVariable(data *netcdf.Var) (*Reports, error) {
 		}
 	}
 	var list reportList
+	bounds := map[grid.Time][2]grid.Time{}
 	for i, value := range values {
 		if value == -9999 || math.IsNaN(float64(value)) || !shape.moveTo(i) || slices.ContainsFunc(c.selections, func(keep featureValues[bool]) bool { return !keep.current() }) {
 			continue
@@ -189,7 +191,17 @@ func (s *stationFeatures) readVariable(data *netcdf.Var) (*Reports, error) {
 		} else if math.Abs(station.Lat) > 90 || math.Abs(station.Lon) > 360 {
 			return nil, fmt.Errorf("station %q is at latitude %g and longitude %g, which are not degrees", station.ID, station.Lat, station.Lon)
 		}
-		list.add(station, c.time.current(), roundPascals(c.level.current()), float64(value))
+		step := c.time.current()
+		if period := [2]grid.Time{step.Begin, step.End}; step.Begin != 0 && step.Valid != 0 {
+			if other, seen := bounds[step.Valid]; seen && other != period {
+				return nil, fmt.Errorf("the reports at %s cover different periods, %s to %s and %s to %s; keep one kind with --truth-select NAME=VALUE",
+					step.Valid, other[0], other[1], step.Begin, step.End)
+			}
+			bounds[step.Valid] = period
+		}
+		list.add(station, step.Valid, roundPascals(c.level.current()), float64(value))
 	}
-	return list.finish(s.file.Path, data.Name, data.Attrs.Text("units"), nil), nil
+	reports := list.finish(s.file.Path, data.Name, data.Attrs.Text("units"), nil)
+	reports.Calendar, reports.Bounds, reports.Statistic = c.calendar, bounds, featureStatistic(data)
+	return reports, nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/urfave/cli/v2"
 
@@ -58,7 +59,7 @@ func inspectFile(w io.Writer, path string, gridded grid.Options, table obsop.Tab
 	}
 	text, err := obsop.DescribeTable(path, table)
 	if err == nil {
-		_, err = io.WriteString(w, text)
+		_, err = io.WriteString(w, path+"\n  "+strings.ReplaceAll(strings.TrimSuffix(text, "\n"), "\n", "\n  ")+"\n")
 	}
 	return err
 }

@@ -77,9 +77,9 @@ func readStations(path string, spec *Spec) (*table, *Listing, error) {
 		at := cell{times.number(report.Time), levels.number(report.Level)}
 		t.rows[at], t.site[row], t.columns[0][row] = append(t.rows[at], int32(row)), report.Station, report.Value
 	}
-	l := &Listing{Variable: r.Variable, Units: r.Units, Levels: levels.values, Notes: r.Notes}
+	l := &Listing{Variable: r.Variable, Units: r.Units, Statistic: r.Statistic, Calendar: r.Calendar, Levels: levels.values, Notes: r.Notes}
 	for _, valid := range times.values {
-		s := grid.Step{Valid: valid}
+		s := grid.Step{Valid: valid, Begin: r.Bounds[valid][0], End: r.Bounds[valid][1]}
 		if r.Period > 0 {
 			s.Begin, s.End, l.Statistic = l.Calendar.Add(valid, grid.Lead{Value: -r.Period}), valid, "sum"
 		}
