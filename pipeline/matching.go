@@ -245,3 +245,22 @@ func (l *truthLine) latest(start grid.Time) (moment, bool) {
 	}
 	return l.moments[i-1], true
 }
+
+// checkFiner refuses to set a mean or a sum over a period against one of the several fields
+// that the other side has inside that period.
+func (p *plan) checkFiner(coarse, fine *timeline) error {
+	i := slices.IndexFunc(coarse.moments, moment.complete)
+	if p.Match != "" || p.matching.period != "" || i < 0 || coarse.statistic == "" || fine.side.main().Format != source.Gridded {
+		return nil
+	}
+	whole := coarse.moments[i][0]
+	for k := 1; k < len(fine.moments); k++ {
+		a, b := fine.moments[k-1][0], fine.moments[k][0]
+		oneSeries := a.Complete() && b.Complete() && (a.Init == b.Init || !fine.side.main().Forecast)
+		if oneSeries && a.Begin == 0 && float64(fine.calendar.Seconds(a.Valid, b.Valid)) < 0.85*float64(duration(whole.Step, coarse.calendar)) {
+			return fmt.Errorf("%s holds a %s from %s to %s, but %s has fields at %s and at %s: bring them to one period with --aggregate or --accumulate, "+
+				"or give --match exact if each field covers as long", whole.File(0).Path, coarse.statistic, whole.Begin, whole.End, a.File(0).Path, a.Valid, b.Valid)
+		}
+	}
+	return nil
+}

@@ -98,7 +98,7 @@ func (p *plan) candidates(line *truthLine, level float64) ([]*planned, error) {
 		if err != nil {
 			return nil, err
 		}
-		if err := p.checkSpacing(t); err != nil {
+		if err := cmp.Or(p.checkSpacing(t), p.checkFiner(t, line.timeline), p.checkFiner(line.timeline, t)); err != nil {
 			return nil, err
 		}
 		for _, at := range t.moments {

@@ -63,6 +63,7 @@ func newPlan(ctx context.Context, s *session, job *Job, r *Request) (*plan, erro
 	if err := p.list(ctx); err != nil {
 		return p, err
 	}
+	p.noteSelections(p.sides())
 	levels, err := p.levels(p.sides())
 	if err != nil {
 		return p, err

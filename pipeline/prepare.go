@@ -128,7 +128,7 @@ func (p *plan) makeDomain(ctx context.Context, path string) (err error) {
 	p.masks = make([][]bool, len(p.Regions))
 	for i, region := range p.Regions {
 		if p.masks[i], err = region.Mask(ctx, p.target); err != nil {
-			return fmt.Errorf("the region %s: %w", region.Name, err)
+			return fmt.Errorf("--region: %w", err)
 		}
 		if p.masks[i] != nil && !slices.Contains(p.masks[i], true) {
 			p.note("the region %s holds no point of %s", region.Name, p.target)

@@ -70,7 +70,8 @@ func (g *stage) index(ctx context.Context, in Input, spec source.Spec, like *sid
 	}
 	s := &side{Input: in, transfers: map[*grid.Grid]*transfer{}}
 	for k, name := range names {
-		spec.Wanted = obsop.Wanted{Name: name, Exact: exact}
+		spec := spec
+		spec.Wanted, spec.Component = obsop.Wanted{Name: name, Exact: exact}, in.isWind()
 		if !exact && like != nil && !like.Probability {
 			spec.Wanted.StandardName = like.parts[k].StandardName
 		}
@@ -80,6 +81,9 @@ func (g *stage) index(ctx context.Context, in Input, spec source.Spec, like *sid
 		}
 		if x.Variable != name {
 			g.note("the %s's variable is taken to be %s", spec.Role, x.Variable)
+		}
+		if len(x.Lacking) > 0 && len(names) == 1 && !g.several {
+			g.note("files of the %s that have no %s are left out: %d, such as %s", spec.Role, x.Variable, len(x.Lacking), x.Lacking[0])
 		}
 		for _, f := range x.Files {
 			for _, text := range f.Notes {
@@ -93,6 +97,26 @@ func (g *stage) index(ctx context.Context, in Input, spec source.Spec, like *sid
 			s.main().Files[0].Path, s.main().Variable, spec.Flag("wind"), spec.Flag("var"))
 	}
 	return s, nil
+}
+
+// noteSelections warns of a selection that picks nothing, since a misspelt one would leave an ensemble whole.
+func (g *stage) noteSelections(sides []*side) {
+	picked := map[string]bool{}
+	for _, s := range sides {
+		x := s.main()
+		for _, name := range slices.Sorted(maps.Keys(s.Select)) {
+			value, has := x.Selected[name]
+			if value != "" {
+				g.noteFile(x.Files[0].Path, fmt.Sprintf("it has %s=%s only, and is used although %s was selected", name, value, s.Select[name]))
+			}
+			picked[name] = picked[name] || has || x.Format != source.Gridded
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(picked)) {
+		if !picked[name] {
+			g.note("neither forecast nor truth has an axis %q to select along (`gridverify inspect` names the axes)", name)
+		}
+	}
 }
 
 // A timeline is a side's moments at one level, in the order of [source.Series].

@@ -18,6 +18,10 @@ func (g *stage) orientWinds(ctx context.Context, s *side, t *transfer, u, v *sou
 	}
 	switch cmp.Or(s.WindFrame, u.Gridded.WindFrame) {
 	case grid.FrameEarth:
+		if s.WindFrame == grid.FrameUnknown && u.Grid().Kind() == grid.Projected {
+			g.noteFile(u.Path, "its winds are taken as eastward and northward, as it says; converters from GRIB say so of any wind, and "+
+				s.main().Flag("wind-frame")+" grid overrules them")
+		}
 		return nil
 	case grid.FrameUnknown:
 		if kind := u.Grid().Kind(); kind != grid.Projected && kind != grid.Curvilinear {

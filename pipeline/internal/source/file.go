@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/gridverify/gridverify/grid"
@@ -72,7 +73,8 @@ func (f *File) openGridded() (*Listing, error) {
 	if err != nil {
 		return nil, err
 	}
-	name, names := f.spec.Wanted.Name, file.Variables()
+	names := file.Variables()
+	name := inGroup(f.spec.Wanted.Name, names)
 	if !slices.Contains(names, name) {
 		var others []obsop.Wanted
 		for _, other := range names {
@@ -92,7 +94,18 @@ func (f *File) openGridded() (*Listing, error) {
 	return &Listing{
 		Variable: name, StandardName: known(v.StandardName), Units: v.Units, Statistic: v.Statistic, Calendar: v.Calendar,
 		Steps: v.Steps, Levels: v.Levels, Members: v.Members, Points: v.Grid.Len(), Height: v.Height, Notes: v.Notes,
+		Selected: v.Selected,
 	}, nil
+}
+
+// inGroup returns the full name of a variable that was named without its group, if only one group has it.
+func inGroup(name string, names []string) string {
+	name = strings.TrimPrefix(name, "/")
+	found := slices.DeleteFunc(slices.Clone(names), func(full string) bool { return !strings.HasSuffix(full, "/"+name) })
+	if len(found) != 1 || slices.Contains(names, name) {
+		return name
+	}
+	return found[0]
 }
 
 // known drops the placeholder that GRIB converters write.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -28,6 +29,7 @@ type Spec struct {
 	Format      Format
 	Patterns    []string
 	Wanted      obsop.Wanted
+	Component   bool     // the variable is one of a wind's two
 	Beside      []string // columns of pairs that a glob in Wanted must not take for members
 	Grid        grid.Options
 	Table       obsop.TableOptions
@@ -47,15 +49,17 @@ type Listing struct {
 	Members  []string
 	Points   int
 	Height   float64
+	Selected map[string]string // as in [grid.Variable]
 	Notes    []string
 }
 
 // An Index lists the files that hold one variable of one input.
 type Index struct {
 	Spec
-	Listing         // of the first file, but with the levels of all
-	Files   []*File // those inside the span
-	Earlier bool    // the span left files out
+	Listing          // of the first file, but with the levels of all
+	Files   []*File  // those inside the span
+	Lacking []string // the paths of those that do not hold the variable
+	Earlier bool     // the span left files out
 }
 
 // ErrNoFiles reports patterns that match nothing.
@@ -90,7 +94,7 @@ func (l *Library) Index(ctx context.Context, spec Spec, span Span) (*Index, erro
 		case listing == nil:
 			x.Earlier = true
 		case listing.Variable == "":
-			others = append(others, listing.Others...)
+			others, x.Lacking = append(others, listing.Others...), append(x.Lacking, disks[i].Match.Path)
 		default:
 			file(i).Listing = listing
 			x.Files = append(x.Files, files[i])
@@ -98,6 +102,9 @@ func (l *Library) Index(ctx context.Context, spec Spec, span Span) (*Index, erro
 	}
 	switch {
 	case len(x.Files) > 0:
+		if err := x.keepSelected(); err != nil {
+			return nil, err
+		}
 		return x, x.summarise()
 	case x.Earlier && span != Span{}:
 		return l.Index(ctx, spec, Span{}) // nothing inside the span: the rest at least describes the variable
@@ -141,11 +148,36 @@ func (s Spec) standIn(path string, others []obsop.Wanted) (string, error) {
 
 // Flag names the flag that sets something for this input.
 func (s Spec) Flag(name string) string {
+	if name == "var" && s.Component {
+		name = "wind"
+	}
 	prefixed := s.Role == "truth" || name == "units" || name == "accumulation"
 	if prefixed {
 		return "--" + s.Role + "-" + name
 	}
 	return "--" + name
+}
+
+// keepSelected drops the files that a selection passes over, where each holds one place along the
+// axis. An input that is at one other place throughout has no such axis, and stays.
+func (x *Index) keepSelected() error {
+	for _, name := range slices.Sorted(maps.Keys(x.Grid.Select)) {
+		others, found := map[string]bool{}, false
+		for _, f := range x.Files {
+			if value, has := f.Selected[name]; value != "" {
+				others[value] = true
+			} else if has {
+				found = true
+			}
+		}
+		if found {
+			x.Files = slices.DeleteFunc(x.Files, func(f *File) bool { return f.Selected[name] != "" })
+		} else if len(others) > 1 {
+			return fmt.Errorf("%s %s=%s: %s and the other files of the %s have %s",
+				x.Flag("select"), name, x.Grid.Select[name], x.Files[0].Path, x.Role, strings.Join(slices.Sorted(maps.Keys(others)), ", "))
+		}
+	}
+	return nil
 }
 
 func (x *Index) summarise() error {
