@@ -61,7 +61,7 @@ func (g *stage) settleUnits(sides []*side) error {
 				if _, err := g.conversion(s, part, f); err != nil {
 					return err
 				}
-				if s.unlabelled(f) && s.assumed != "" && !(s.Polar && part == 1) {
+				if s.unlabelled(f) && s.assumed != "" && (!s.Polar || part == 0) {
 					g.noteFile(f.Path, fmt.Sprintf("%s gives no units, and is taken to be in %s (%s sets them)", f.Variable, s.assumed, x.Flag("units")))
 				}
 			}
