@@ -61,7 +61,7 @@ var equivalents = []struct{ kind, factor string }{
 
 // plainUnits keeps from UDUNITS the forms that are no quantity of ours: logarithms, origins and huge powers.
 var (
-	plainUnits = regexp.MustCompile(`^[\pL\pN°% _.*/^()+·-]{1,100}$`)
+	plainUnits = regexp.MustCompile(`^[\pL\pN°% _.*/^()+·-]+$`)
 	oddUnits   = regexp.MustCompile(`(?i)\b(since|after|from|ref|re)\b`)
 )
 
@@ -92,7 +92,7 @@ func convertUnits(from, to string) (Conversion, error) {
 		return Conversion{Scale: 1}, nil
 	}
 	for _, units := range []string{from, to} {
-		if !plainUnits.MatchString(units) || oddUnits.MatchString(units) {
+		if len(units) > 100 || !plainUnits.MatchString(units) || oddUnits.MatchString(units) {
 			return Conversion{}, fmt.Errorf("%q is not a known unit", units)
 		}
 	}

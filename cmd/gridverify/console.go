@@ -1,10 +1,10 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"os"
-	"runtime"
 	"slices"
 	"strconv"
 	"sync"
@@ -15,6 +15,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/gridverify/gridverify/internal/output"
+	"github.com/gridverify/gridverify/internal/parallel"
 	"github.com/gridverify/gridverify/pipeline"
 )
 
@@ -41,7 +42,7 @@ func (c *console) control(o options) pipeline.Control {
 	// Without task binding, a Slurm job sees all of its node's CPUs.
 	for _, granted := range []string{"SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"} {
 		if n, err := strconv.Atoi(os.Getenv(granted)); err == nil && n > 0 && control.Workers == 0 {
-			control.Workers = min(n, runtime.GOMAXPROCS(0))
+			control.Workers = min(n, parallel.Workers(context.Background()))
 		}
 	}
 	if c.terminal {

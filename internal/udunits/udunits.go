@@ -17,8 +17,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"strconv"
 	"sync"
 	"unsafe"
@@ -30,27 +28,7 @@ var ErrIncompatible = errors.New("they measure different things")
 // library serialises calls, since the parser keeps its state in globals.
 var library sync.Mutex
 
-var system = sync.OnceValue(func() *C.ut_system {
-	if bundled := bundledDatabase(); bundled != "" {
-		path := C.CString(bundled)
-		defer C.free(unsafe.Pointer(path))
-		return C.read_system(path)
-	}
-	return C.read_system(nil)
-})
-
-// bundledDatabase finds the database of a relocated installation, unless the user named one.
-func bundledDatabase() string {
-	program, err := os.Executable()
-	if err != nil || os.Getenv("UDUNITS2_XML_PATH") != "" {
-		return ""
-	}
-	path := filepath.Join(filepath.Dir(program), "..", "share", "udunits", "udunits2.xml")
-	if _, err := os.Stat(path); err != nil {
-		return ""
-	}
-	return path
-}
+var system = sync.OnceValue(func() *C.ut_system { return C.read_system(nil) })
 
 // Linear returns the scale and offset that take a value in one unit to another.
 // The library also relates reciprocal and logarithmic units; those are ErrIncompatible.
