@@ -98,12 +98,12 @@ func TestAgreesWithCDO(t *testing.T) {
 		t.Run(c.from+" to "+c.to, func(t *testing.T) {
 			t.Parallel()
 			source, target := cdoWaves(t, c.from), cdoWaves(t, c.to)
-			from := openVariable(t, source, "f", grid.Options{})
+			from := openVariable(t, source, "f")
 			for m, tolerance := range map[Method]float64{Bilinear: c.bilinear, Conservative: c.conservative} {
 				if tolerance == 0 {
 					continue
 				}
-				theirs := openVariable(t, runCDO(t, "remap"+m.String()[:3]+","+target, source), "f", grid.Options{})
+				theirs := openVariable(t, runCDO(t, "remap"+m.String()[:3]+","+target, source), "f")
 				gap, both, one := fieldGap(regridded(t, from.Grid, theirs.Grid, m, readStep(t, from, 0)), readStep(t, theirs, 0))
 				t.Logf("%v: largest difference %.1e over %d points", m, gap, both)
 				// CDO fills a cell of which any part is covered.
@@ -153,7 +153,7 @@ func TestProbesOfRealGrids(t *testing.T) {
 		"thredds":              {"GFS_Global_onedeg_20120515_1200.grib2.nc", "Temperature_surface"},
 	} {
 		t.Run(probe, func(t *testing.T) {
-			v := openVariable(t, sharedPath(t, "data/zoo/"+c[0]), c[1], grid.Options{})
+			v := openVariable(t, sharedPath(t, "data/zoo/"+c[0]), c[1])
 			stations, want := readSamples(t, "acceptance/inputs/probe_"+probe+".csv", ',', 1, 4)
 			o := orFail(NewOperator(t.Context(), v.Grid, stations, Nearest))(t)
 			best := math.Inf(1) // the probes are of one of the steps
@@ -188,7 +188,7 @@ func TestRealStations(t *testing.T) {
 		members := orFail(filepath.Glob(filepath.Join(sharedPath(t, "data"), c.glob)))(t)
 		mean := make([]float64, len(c.truth))
 		for _, path := range members {
-			v := openVariable(t, path, c.name, grid.Options{})
+			v := openVariable(t, path, c.name)
 			for i, value := range regridded(t, v.Grid, c.stations, c.method, readStep(t, v, 0)) {
 				mean[i] += float64(value) / float64(len(members))
 			}

@@ -122,11 +122,11 @@ func sharedPath(t testing.TB, name string) string {
 	return path
 }
 
-func openVariable(t testing.TB, path, name string, o grid.Options) *grid.Variable {
+func openVariable(t testing.TB, path, name string) *grid.Variable {
 	t.Helper()
 	f := orFail(grid.Open(path))(t)
 	t.Cleanup(func() { _ = f.Close() })
-	return orFail(f.Variable(name, o))(t)
+	return orFail(f.Variable(name, grid.Options{}))(t)
 }
 
 func readStep(t testing.TB, v *grid.Variable, step int) []float32 {
@@ -187,7 +187,7 @@ func sheetGrid(t testing.TB, kind grid.Kind, rows, columns int, corners bool, at
 	if err := w.Commit(); err != nil {
 		t.Fatal(err)
 	}
-	g := openVariable(t, path, "f", grid.Options{}).Grid
+	g := openVariable(t, path, "f").Grid
 	if g.Kind() != kind {
 		t.Fatalf("made %v, not a %v grid", g, kind)
 	}

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/gridverify/gridverify/internal/calibrate"
 	"github.com/gridverify/gridverify/internal/parallel"
@@ -23,9 +24,9 @@ func (f fit) set(i int, coefficients ...float64) {
 }
 
 // calibrate replaces a case's forecasts by calibrated ones, gives it the training
-// years' climatology, and returns that as a forecast: with distribution, as the
-// ensemble of those years.
-func (t *trainer) calibrate(ctx context.Context, l *lease, c *planned, fields *metrics.Case, distribution bool) (climate metrics.Forecast, err error) {
+// years' climatology, and returns that as a forecast: where a distribution
+// is scored, as the ensemble of those years.
+func (t *trainer) calibrate(ctx context.Context, l *lease, c *planned, fields *metrics.Case) (climate metrics.Forecast, err error) {
 	own, err := t.sample(ctx, l, c, fields)
 	if err != nil {
 		return climate, err
@@ -33,13 +34,14 @@ func (t *trainer) calibrate(ctx context.Context, l *lease, c *planned, fields *m
 	if err := t.moveTo(ctx, c); err != nil {
 		return climate, err
 	}
+	t.weighCases()
 	var teachers []sample
-	if distribution || t.needs.Quantiles || t.Hindcast.Calibrate == "emos" {
+	if t.holdsTeachers() {
 		if teachers, err = t.teachers(ctx, l); err != nil {
 			return climate, err
 		}
 	}
-	climate = t.describeClimate(l, fields, teachers, distribution)
+	climate = t.describeClimate(l, fields, teachers)
 	for m := range t.forecasts {
 		f := &fields.Forecasts[m]
 		for k, members := range []*[][]float32{&f.Members, &f.MembersV}[:len(t.components)] {
@@ -64,6 +66,11 @@ func (t *trainer) calibrate(ctx context.Context, l *lease, c *planned, fields *m
 	return climate, nil
 }
 
+// holdsTeachers reports that the training cases are needed whole, and not only as sums.
+func (p *plan) holdsTeachers() bool {
+	return p.climateIsDistribution() || p.needs.Quantiles || p.Hindcast.Calibrate == "emos"
+}
+
 func (t *trainer) newFit(l *lease) (f fit) {
 	for range t.coefficientCount() {
 		f = append(f, l.field(t.target.Len()))
@@ -78,29 +85,35 @@ func (p *plan) coefficientCount() int {
 	return map[string]int{"bias": 2, "affine": 2, "emos": 4}[p.Hindcast.Calibrate]
 }
 
-// tooFewYears reports that a point lacks the years to be trained on.
-func (t *trainer) tooFewYears(i int) bool {
-	if t.years != nil {
-		return int(t.years[i]) < t.Hindcast.MinYears
+// weighCases finds the share of one training case at each point, or NaN where the
+// point lacks the years to be trained on.
+func (t *trainer) weighCases() {
+	least := t.Hindcast.MinYears
+	shares := slices.Repeat([]float64{math.NaN()}, max(least, len(t.pool)+1))
+	for n := least; n < len(shares); n++ {
+		shares[n] = 1 / float64(n)
 	}
-	return t.components[0].n[i] < float64(t.Hindcast.MinYears)
+	for _, s := range t.components {
+		for i, n := range s.n {
+			s.share[i] = shares[n]
+		}
+		for i, years := range t.years {
+			if int(years) < least {
+				s.share[i] = math.NaN()
+			}
+		}
+	}
 }
 
-// trained returns the number of training cases at a point, or NaN if too few.
-func (t *trainer) trained(s trainingSums, i int) float64 {
-	if t.tooFewYears(i) || s.n[i] < float64(t.Hindcast.MinYears) {
-		return math.NaN()
-	}
-	return s.n[i]
-}
+func (t *trainer) tooFewYears(i int) bool { return math.IsNaN(t.components[0].share[i]) }
 
-func (t *trainer) describeClimate(l *lease, fields *metrics.Case, teachers []sample, distribution bool) metrics.Forecast {
+func (t *trainer) describeClimate(l *lease, fields *metrics.Case, teachers []sample) metrics.Forecast {
 	n := t.target.Len()
 	var members [2][][]float32
 	for k, s := range t.components {
 		mean := l.field(n)
-		for i := range mean {
-			mean[i] = float32(s.o[i] / t.trained(s, i))
+		for i, share := range s.share {
+			mean[i] = float32(s.o[i] * share)
 		}
 		if members[k] = [][]float32{mean}; !t.vector {
 			fields.Climatology = mean
@@ -108,7 +121,7 @@ func (t *trainer) describeClimate(l *lease, fields *metrics.Case, teachers []sam
 		if s.oo != nil {
 			fields.ClimatologySigma = l.field(n)
 			for i, count := range s.n {
-				fields.ClimatologySigma[i] = float32(math.Sqrt(max(0, s.oo[i]-s.o[i]*s.o[i]/count) / (t.trained(s, i) - 1)))
+				fields.ClimatologySigma[i] = float32(math.Sqrt(max(0, s.oo[i]-s.o[i]*s.o[i]*s.share[i]) / float64(count-1)))
 			}
 		}
 		var years [][]float32
@@ -118,7 +131,7 @@ func (t *trainer) describeClimate(l *lease, fields *metrics.Case, teachers []sam
 		if t.needs.Quantiles {
 			fields.Quantiles = t.quantiles(l, years)
 		}
-		if distribution {
+		if t.climateIsDistribution() {
 			members[k] = years
 		}
 	}
@@ -148,27 +161,35 @@ func (t *trainer) quantiles(l *lease, years [][]float32) map[float64][]float32 {
 // shift moves every member by the same amount, so that their f becomes
 // c + α(f − training mean of f). α is 1 for a plain bias correction.
 func (t *trainer) shift(l *lease, members [][]float32, s trainingSums, m int, centre []float32, coefficients fit) [][]float32 {
-	shifted := make([][]float32, len(members))
-	for k := range shifted {
-		shifted[k] = l.field(len(centre))
-	}
-	for i, f := range centre {
-		n := t.trained(s, i)
-		meanF, meanO, slope := s.f[m][i]/n, s.o[i]/n, 1.0
-		if s.ff[m] != nil {
+	n := len(centre)
+	by, share, sumF, sumO := t.by[:n], s.share[:n], s.f[m][:n], s.o[:n]
+	if s.ff[m] == nil {
+		for i := range by {
+			by[i] = (sumO[i] - sumF[i]) * share[i]
+		}
+		for i := 0; i < n && coefficients != nil; i++ {
+			coefficients.set(i, by[i], 1+0*share[i]) // missing where untrained
+		}
+	} else {
+		sumFF, sumFO := s.ff[m][:n], s.fo[m][:n]
+		for i := range by {
+			f, meanF, meanO, slope := float64(centre[i]), sumF[i]*share[i], sumO[i]*share[i], 0*share[i]
 			// A forecast that varies by less than its own rounding says nothing.
-			slope = 0
-			if v := s.ff[m][i]/n - meanF*meanF; v > 1e-13*meanF*meanF+1e-13*float64(f)*float64(f) {
-				slope = (s.fo[m][i]/n - meanF*meanO) / v
+			if v := sumFF[i]*share[i] - meanF*meanF; v > 1e-13*(meanF*meanF+f*f) {
+				slope = (sumFO[i]*share[i] - meanF*meanO) / v
+			}
+			if by[i] = meanO + slope*(f-meanF) - f; coefficients != nil {
+				coefficients.set(i, meanO-slope*meanF, slope)
 			}
 		}
-		by := meanO + slope*(float64(f)-meanF) - float64(f)
-		for k, member := range members {
-			shifted[k][i] = float32(float64(member[i]) + by)
+	}
+	var shifted [][]float32
+	for _, member := range members {
+		moved := l.field(n)[:n]
+		for i, v := range member[:n] {
+			moved[i] = float32(float64(v) + by[i])
 		}
-		if coefficients != nil {
-			coefficients.set(i, meanO-slope*meanF, slope+0*n) // missing where untrained
-		}
+		shifted = append(shifted, moved)
 	}
 	return shifted
 }

@@ -60,6 +60,9 @@ func (p *plan) chooseScores() (err error) {
 		if slices.Contains(p.Metrics, "acc") {
 			spare = append(spare, "acc_pooled")
 		}
+		if slices.Contains(p.Metrics, "fss") {
+			spare = append(spare, "fss_useful")
+		}
 	}
 	kept := slices.Clone(p.Metrics)
 	for _, name := range spare {

@@ -79,6 +79,8 @@ func (s study) teachers(h pipeline.Hindcast, k int) (teachers []int, years int) 
 	return teachers, len(seen)
 }
 
+func squared(x float64) float64 { return x * x }
+
 func TestFoldsEqualTrainingFromScratch(t *testing.T) {
 	s := newStudy(t, newYears(12))
 	mean := func(k, i int) float64 {
@@ -114,7 +116,7 @@ func TestFoldsEqualTrainingFromScratch(t *testing.T) {
 					if truths[k][i] > median {
 						warmer--
 					}
-					n, forecastError, climateError = n+1, forecastError+math.Pow(x-truths[k][i], 2), climateError+math.Pow(o-truths[k][i], 2)
+					n, forecastError, climateError = n+1, forecastError+squared(x-truths[k][i]), climateError+squared(o-truths[k][i])
 					climateBrier += warmer * warmer
 				}
 			}

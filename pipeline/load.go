@@ -56,11 +56,15 @@ func (p *plan) loadPair(ctx context.Context, l *lease, c *planned) (*metrics.Cas
 	return fields, p.checkMagnitudes(c, fields)
 }
 
+// climateIsDistribution reports that the climatology reference is more than its mean.
+// Against a single value, any ensemble would look skilful.
+func (p *plan) climateIsDistribution() bool {
+	return p.refers(Climatology) && (p.needs.Sigma || p.Hindcast != nil && p.needs.Members)
+}
+
 // load reads all of a case's fields. In a hindcast, the trainer calibrates them.
 func (p *plan) load(ctx context.Context, l *lease, c *planned, t *trainer) (*metrics.Case, error) {
-	// Against a single value, any ensemble would look skilful: where a distribution
-	// is scored, the climatology's is the reference.
-	distribution := p.refers(Climatology) && (p.needs.Sigma || t != nil && p.needs.Members)
+	distribution := p.climateIsDistribution()
 	n, statistics := p.normals[c.Level], map[climatology.Statistic]*entry{}
 	for s, wanted := range []bool{
 		climatology.Mean:        t == nil && (p.needs.Climatology || p.refers(Climatology)),
@@ -96,7 +100,7 @@ func (p *plan) load(ctx context.Context, l *lease, c *planned, t *trainer) (*met
 
 	climate := metrics.Forecast{Members: [][]float32{fields.Climatology}, Climatology: true}
 	if t != nil {
-		if climate, err = t.calibrate(ctx, l, c, fields, distribution); err != nil {
+		if climate, err = t.calibrate(ctx, l, c, fields); err != nil {
 			return nil, err
 		}
 	} else if distribution {

@@ -31,6 +31,7 @@ type planned struct {
 // Why cases are not paired.
 const (
 	waiting       = "waiting for truth"
+	beforeStart   = "valid before the start"
 	noTruth       = "no truth at that time"
 	noPersistence = "no earlier truth for persistence"
 	fewYears      = "too few training years"
@@ -224,7 +225,9 @@ func (p *plan) startsFromTruth(line *truthLine, level float64) (all []*planned) 
 
 // complete finishes a case's recipes, or returns why it cannot be scored.
 func (p *plan) complete(c *planned) (reason string, err error) {
-	if c.early {
+	if c.Lead.Value < 0 {
+		return beforeStart, nil
+	} else if c.early {
 		return waiting, nil
 	}
 	for i, at := range c.forecasts {

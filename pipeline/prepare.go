@@ -174,10 +174,12 @@ func (p *plan) arrange(ctx context.Context, files [][]*source.File) {
 	}
 	p.shared.budget = max(4*megabyte, min(kept*(field+1024), 192*megabyte+2*field))
 	if p.Hindcast != nil { // a start date's years are read once if they fit, else twice
-		room := min(p.atOnce*48*megabyte, 768*megabyte)
-		p.shared.budget, p.predicted.budget, p.samples.budget = room, room, room
+		room := min(p.atOnce*16*megabyte, 768*megabyte)
+		p.shared.budget, p.predicted.budget, p.samples.budget = room, room, p.atOnce*2*len(p.sides())*field
 		if p.Hindcast.PoolDays > 0 {
 			p.samples.budget = 1024 * megabyte
+		} else if p.holdsTeachers() {
+			p.samples.budget = 4 * room
 		}
 	}
 	for _, c := range []*cache{&p.shared, &p.predicted, &p.samples} {

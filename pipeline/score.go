@@ -148,6 +148,7 @@ func (p *plan) sum(ctx context.Context, at selection, fields *metrics.Case) ([]s
 				continue
 			}
 			b := store.Block{Part: store.Part{Model: model, Region: region.Name, ByStation: true, Layout: tables[m].Row(0).Layout()}}
+			b.Stations, b.Values = make([]string, 0, len(at.points)), make([]float64, 0, len(at.points)*len(tables[m].Row(0).Values()))
 			for i, point := range at.points {
 				if row := tables[m].Row(i); row.Pairs() > 0 && (at.masks[r] == nil || at.masks[r][i]) {
 					b.Stations, b.Values = append(b.Stations, p.stations[point].ID), append(b.Values, row.Values()...)

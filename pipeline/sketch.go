@@ -26,17 +26,17 @@ func (p *plan) prepareSketches(cases int) {
 	}
 	rows, columns := p.target.Shape()
 	if rows == 0 {
-		p.sketcher.points = everyNth(p.target.Len(), sketchPoints)
+		p.points = everyNth(p.target.Len(), sketchPoints)
 	} else {
 		stride := int(math.Ceil(math.Sqrt(float64(p.target.Len()) / sketchPoints)))
 		p.width = (columns + stride - 1) / stride
 		for row := 0; row < rows; row += stride {
 			for column := 0; column < columns; column += stride {
-				p.sketcher.points = append(p.sketcher.points, row*columns+column)
+				p.points = append(p.points, row*columns+column)
 			}
 		}
 	}
-	p.share = float64(p.job.SketchBytes) / float64(cases*4*len(p.sketcher.points)*(1+len(p.models())))
+	p.share = float64(p.job.SketchBytes) / float64(cases*4*len(p.points)*(1+len(p.models())))
 	for _, t := range p.tasks { // at least one start, however many leads it has
 		for _, c := range t.cases {
 			if c.due && lottery(c) < p.share {
@@ -66,7 +66,7 @@ func (p *plan) sketch(c *planned, at selection, fields *metrics.Case) *store.Ske
 	if p.share == 0 || lottery(c) >= p.share {
 		return nil
 	}
-	points, places := p.sketcher.points, p.sketcher.points
+	points, places := p.points, p.points
 	if at.points != nil {
 		points = everyNth(len(at.points), sketchPoints)
 		places = pick(nil, at.points, points)

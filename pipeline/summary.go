@@ -143,13 +143,14 @@ func addAt(sums []metrics.Sums, slot int, s metrics.Sums) []metrics.Sums {
 
 // gather adds up the cases of each cell, in the store's fixed order.
 func (v *view) gather(ctx context.Context, keys grouping, scorer *metrics.Scorer, acrossLeads bool) ([]*cell, error) {
-	cells := map[cellKey]*cell{}
+	cells := map[cellKey]map[string]*cell{} // and by station, which is "" if they are pooled
 	holds, lacking := newCoverage(scorer, v.Models, v.Regions, v.byStation), 0
-	add := func(key cellKey, c *store.Case, slot int, s metrics.Sums) {
-		at := cells[key]
+	var all []*cell
+	add := func(key *cellKey, stations map[string]*cell, id string, c *store.Case, slot int, s metrics.Sums) {
+		at := stations[id]
 		if at == nil {
-			at = &cell{cellKey: key}
-			if cells[key] = at; v.query.Confidence > 0 {
+			at = &cell{cellKey: *key}
+			if at.Station, stations[id], all = id, at, append(all, at); v.query.Confidence > 0 {
 				at.starts = map[grid.Time][]metrics.Sums{}
 			}
 		}
@@ -172,12 +173,15 @@ func (v *view) gather(ctx context.Context, keys grouping, scorer *metrics.Scorer
 		key := cellKey{level: c.Level, Group: keys.of(&c)}
 		for k, index := range blocks {
 			b, model := c.Blocks[index], k%len(v.Models)
-			if key.region = k / len(v.Models); !b.ByStation {
-				add(key, &c, model, b.Sums(0))
+			if key.region = k / len(v.Models); cells[key] == nil {
+				cells[key] = map[string]*cell{}
+			}
+			stations := cells[key]
+			if !b.ByStation {
+				add(&key, stations, "", &c, model, b.Sums(0))
 			}
 			for i, id := range b.Stations {
-				key.Station = id
-				add(key, &c, model, b.Sums(i))
+				add(&key, stations, id, &c, model, b.Sums(i))
 			}
 		}
 		return nil
@@ -185,7 +189,7 @@ func (v *view) gather(ctx context.Context, keys grouping, scorer *metrics.Scorer
 	if lacking > 0 {
 		v.note("%d stored cases of %s lack some of these scores or regions, and are left out of all: run `score` over their dates", lacking, v.Variable)
 	}
-	return slices.SortedFunc(maps.Values(cells), func(a, b *cell) int {
+	return slices.SortedFunc(slices.Values(all), func(a, b *cell) int {
 		return cmp.Or(cmp.Compare(a.level, b.level), a.region-b.region, keys.compare(a.Group, b.Group))
 	}), err
 }

@@ -17,6 +17,7 @@ type trainer struct {
 	pool       []*planned
 	in         []bool // which of the pool the sums hold
 	components []trainingSums
+	by         []float64 // how far shift moves each point
 	// With pooled start dates, a year can give a point several cases or none.
 	casesOf map[int][]uint8 // by year, at each point
 	years   []int16         // that have any, at each point
@@ -25,7 +26,9 @@ type trainer struct {
 // trainingSums are sums at each point over the training cases, of the truth o and of
 // each model's f.
 type trainingSums struct {
-	n, o, oo  []float64
+	n         []int32
+	share     []float64 // see weighCases
+	o, oo     []float64
 	f, ff, fo [][]float64
 }
 
@@ -57,10 +60,11 @@ func (p *plan) newTrainer(pool []*planned) *trainer {
 		}
 		return make([]float64, p.target.Len())
 	}
+	t.by = sums(true)
 	affine := p.Hindcast.Calibrate == "affine"
 	for k := range t.components {
 		s := &t.components[k]
-		s.n, s.o, s.oo = sums(true), sums(true), sums(p.needs.ClimatologySigma)
+		s.n, s.share, s.o, s.oo = make([]int32, p.target.Len()), sums(true), sums(true), sums(p.needs.ClimatologySigma)
 		for range p.forecasts {
 			s.f, s.ff, s.fo = append(s.f, sums(true)), append(s.ff, sums(affine)), append(s.fo, sums(affine))
 		}
@@ -170,7 +174,7 @@ func (t *trainer) moveTo(ctx context.Context, c *planned) error {
 		l := &lease{buffers: &t.buffers}
 		s, err := t.sample(ctx, l, teacher, nil)
 		if err == nil {
-			t.add(s, map[bool]float64{true: 1, false: -1}[in])
+			t.add(s, map[bool]int32{true: 1, false: -1}[in])
 			t.countYear(startYear(teacher), t.truthOf(s, 0), in)
 			t.in[i] = in
 		}
@@ -181,29 +185,36 @@ func (t *trainer) moveTo(ctx context.Context, c *planned) error {
 	return ctx.Err()
 }
 
-func (t *trainer) add(s sample, sign float64) {
+// add adds a sample to the sums, or with a sign of -1 subtracts it.
+func (t *trainer) add(s sample, sign int32) {
 	for k, sums := range t.components {
-		truth := t.truthOf(s, k)
+		truth, factor := t.truthOf(s, k), float64(sign)
+		n, o := sums.n[:len(truth)], sums.o[:len(truth)]
 		for i, v := range truth {
-			if o := float64(v); v == v {
-				sums.n[i] += sign
-				sums.o[i] += sign * o
-				if sums.oo != nil {
-					sums.oo[i] += sign * o * o
-				}
+			if v == v {
+				n[i], o[i] = n[i]+sign, o[i]+factor*float64(v)
 			}
 		}
+		addProducts(sums.oo, truth, truth, truth, factor)
 		for m := range t.forecasts {
-			f, ff, fo := sums.f[m], sums.ff[m], sums.fo[m]
-			for i, v := range t.centreOf(s, k, m) {
-				if x, o := float64(v), float64(truth[i]); o == o {
-					f[i] += sign * x
-					if ff != nil {
-						ff[i] += sign * x * x
-						fo[i] += sign * x * o
-					}
+			centre, f := t.centreOf(s, k, m)[:len(truth)], sums.f[m][:len(truth)]
+			for i, v := range truth {
+				if v == v {
+					f[i] += factor * float64(centre[i])
 				}
 			}
+			addProducts(sums.ff[m], centre, centre, truth, factor)
+			addProducts(sums.fo[m], centre, truth, truth, factor)
+		}
+	}
+}
+
+// addProducts adds factor·x·y to sums, if those are kept, where the truth is present.
+func addProducts(sums []float64, x, y, truth []float32, factor float64) {
+	x, y = x[:len(sums)], y[:len(sums)]
+	for i, v := range truth[:len(sums)] {
+		if v == v {
+			sums[i] += factor * float64(x[i]) * float64(y[i])
 		}
 	}
 }

@@ -37,7 +37,7 @@ func (t *Transform) open(ctx context.Context, s *session, forecast bool) (*trans
 	x := &transformer{stage: stage{session: s, reading: &t.Reading}}
 	err := cmp.Or(refuse(len(t.Input.Paths) == 0 || t.Output == "", "give --input and --output"),
 		refuse(t.Grid == "truth" || t.Grid == "forecast", "--grid is a step in degrees, or a file"),
-		t.Reading.check(), t.Input.check("input", &t.Reading))
+		t.check(), t.Input.check("input", &t.Reading))
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func (t *Transform) open(ctx context.Context, s *session, forecast bool) (*trans
 		}
 		x.timelines, all = append(x.timelines, line), append(all, line.moments...)
 	}
-	files, err := x.stage.open(ctx, x.side, all, nil)
+	files, err := x.open(ctx, x.side, all, nil)
 	if err != nil {
 		return nil, err
 	}

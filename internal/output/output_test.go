@@ -20,10 +20,13 @@ func TestRounding(t *testing.T) {
 }
 
 func TestTextStaysText(t *testing.T) {
-	for text, want := range map[string]string{"=1+1": "'=1+1", " @x": "' @x", "-A1": "'-A1", "-inf": "'-inf", "-12": "-12", "00212": "00212", ">=1": ">=1", "": ""} {
+	for text, want := range map[string]string{"=1+1": "'=1+1", "@x": "'@x", "-A1": "'-A1", "-inf": "'-inf", "-12": "-12", "00212": "00212", ">=1": ">=1", "": ""} {
 		if got := inert(text); got != want {
 			t.Errorf("%q: got %q, want %q", text, got, want)
 		}
+	}
+	if got := inert(" =1"); got != "' =1" {
+		t.Errorf("got %q", got)
 	}
 	if got := Printable("a\x1b[2J\nb"); got != "a [2J b" {
 		t.Errorf("got %q", got)

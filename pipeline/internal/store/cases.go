@@ -56,6 +56,16 @@ func timeText(t grid.Time) string {
 	return t.String()
 }
 
+// parseTime undoes timeText. Neighbouring cases mostly share their times.
+func parseTime(t *grid.Time, text string) (err error) {
+	if text == "" {
+		*t = 0
+	} else if text != timeText(*t) {
+		*t, err = grid.ParseTime(text)
+	}
+	return err
+}
+
 const byKey = "c.comparison = ? AND c.valid = ? AND c.level = ? AND c.init = ? AND c.lead = ? AND c.lead_unit = ?"
 
 // Put stores a case. If one with its key is there, the later scored of the two
@@ -110,6 +120,7 @@ func (s *Store) cases(where string, args []any, d Detail, visit func(Case) error
 		shape                     int64
 		stations, terms           sql.RawBytes
 		sketch                    storedSketch
+		last                      roster
 	)
 	columns, tables := "c.valid, level, init, lead, lead_unit, within, inputs, scored, shape", "cases c"
 	dest := []any{&valid, &c.Level, &init, &c.Lead.Value, &unit, &within, &c.Inputs, &c.Scored, &shape}
@@ -122,19 +133,15 @@ func (s *Store) cases(where string, args []any, d Detail, visit func(Case) error
 	}
 	query := "SELECT " + columns + " FROM " + tables + " WHERE " + where + " ORDER BY c.valid, level, init, lead, lead_unit"
 	return s.each(query, args, dest, func() (err error) {
-		for t, text := range map[*grid.Time]string{&c.Valid: valid, &c.Init: init, &c.Within: within} {
-			if *t = 0; text != "" {
-				if *t, err = grid.ParseTime(text); err != nil {
-					return s.explain(err)
-				}
-			}
+		if err := cmp.Or(parseTime(&c.Valid, valid), parseTime(&c.Init, init), parseTime(&c.Within, within)); err != nil {
+			return s.explain(err)
 		}
 		c.HasLead, c.Lead.Unit = unit != "", grid.LeadUnit(max(0, slices.Index(leadUnits, unit)))
 		if c.Shape, err = s.shapeByID(shape); err != nil {
 			return err
 		}
 		if d == WithSums || d == Whole {
-			if c.Blocks, err = c.Shape.decodeBlocks(stations, terms); err != nil {
+			if c.Blocks, err = c.Shape.decodeBlocks(&last, stations, terms); err != nil {
 				return s.explain(err)
 			}
 		}
@@ -143,12 +150,4 @@ func (s *Store) cases(where string, args []any, d Detail, visit func(Case) error
 		}
 		return visit(c)
 	})
-}
-
-// Count returns the number of a comparison's cases.
-func (s *Store) Count(in Comparison) (n int, err error) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	err = s.scan("SELECT count(*) FROM cases WHERE comparison = ?", []any{in.ID}, &n)
-	return n, err
 }

@@ -119,11 +119,20 @@ func encodeBlocks(blocks []Block) (stations string, terms []byte) {
 
 var errDamaged = errors.New("a case's sums do not fit its shape: the store is damaged")
 
-func (shape *Shape) decodeBlocks(stations, terms []byte) ([]Block, error) {
-	var ids [][]string
-	if len(stations) > 0 && json.Unmarshal(stations, &ids) != nil {
-		return nil, errDamaged
+// A roster remembers the last stations that were decoded: the leads of one valid time,
+// which are read in a row, mostly have the same.
+type roster struct {
+	text string
+	ids  [][]string
+}
+
+func (shape *Shape) decodeBlocks(last *roster, stations, terms []byte) ([]Block, error) {
+	if string(stations) != last.text {
+		if *last = (roster{text: string(stations)}); len(stations) > 0 && json.Unmarshal(stations, &last.ids) != nil {
+			return nil, errDamaged
+		}
 	}
+	ids := last.ids
 	values := make([]float64, len(terms)/8)
 	for i := range values {
 		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(terms[8*i:]))
