@@ -24,6 +24,7 @@ type builder struct {
 	block       int // the number of neighbouring slots that are summed together
 	abreast     int // the number of slots that memory allows to be worked on at once
 	buffers     sync.Pool
+	spareSums   sync.Pool
 
 	fields    *cache[int, []float32] // for folds, which return to the same fields
 	blocks    *cache[int, []moments.Sums]
@@ -85,8 +86,20 @@ func (b *builder) summary(ctx context.Context, f fold) (summary, error) {
 		if err != nil {
 			return summary{}, err
 		}
+		if cached := f.without == 0 && b.smoother.half == 0 && b.block > 1; !cached {
+			defer b.spareSums.Put(&s)
+		}
 		return summarise(ctx, s)
 	})
+}
+
+// emptySums reuses memory if it can, as fresh pages cost more than summing into them.
+func (b *builder) emptySums() moments.Sums {
+	if s, ok := b.spareSums.Get().(*moments.Sums); ok {
+		s.Reset()
+		return *s
+	}
+	return moments.New(b.series.Points)
 }
 
 func (b *builder) windowWithout(ctx context.Context, f fold) (moments.Sums, error) {
@@ -120,7 +133,7 @@ func (b *builder) window(ctx context.Context, slot int) (moments.Sums, error) {
 	if err != nil {
 		return moments.Sums{}, err
 	}
-	total := moments.New(b.series.Points)
+	total := b.emptySums()
 	return total, forTiles(ctx, b.series.Points, func(begin, end int) {
 		for k, part := range parts {
 			total.AddSums(begin, end, b.smoother.weight(half-k), part)
@@ -159,7 +172,7 @@ func (b *builder) slotSums(ctx context.Context, slot int) (moments.Sums, error) 
 func (b *builder) accumulate(ctx context.Context, first, n int) ([]moments.Sums, error) {
 	block := make([]moments.Sums, n)
 	for k := range block {
-		block[k] = moments.New(b.series.Points)
+		block[k] = b.emptySums()
 	}
 	indices := slices.Concat(b.members[first : first+n]...)
 	slices.Sort(indices)

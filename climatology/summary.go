@@ -23,10 +23,7 @@ func newSummary(points int) (s summary) {
 func summarise(ctx context.Context, s moments.Sums) (summary, error) {
 	out := newSummary(len(s.Count))
 	return out, forTiles(ctx, len(s.Count), func(begin, end int) {
-		for i := begin; i < end; i++ {
-			mean, deviation := s.MeanAndDeviation(i)
-			out[Mean][i], out[Deviation][i], out[Count][i] = float32(mean), float32(deviation), float32(s.Count[i])
-		}
+		s.Summarise(begin, end, out[Mean], out[Deviation], out[Count])
 	})
 }
 

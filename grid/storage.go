@@ -14,6 +14,11 @@ type storage struct {
 // inPlace reports whether arrange can do without a second buffer.
 func (s storage) inPlace() bool { return s.index == nil && !s.transposed }
 
+// canonical reports whether the file's order is the grid's.
+func (s storage) canonical() bool {
+	return s.inPlace() && !s.flipRows && !s.flipColumns && s.shift == 0
+}
+
 // arrange puts values from a file into the grid's order. If s.inPlace, dst may be src.
 func arrange[T any](g *Grid, s storage, dst, src []T) {
 	switch {

@@ -116,6 +116,7 @@ func (p *plan) addField(o Output, axes map[string]netcdf.Dim) (netcdf.Definition
 
 // Write stores one field, given in the Grid's order, at an index of the variable's axes.
 // Fields that are never written read as missing. It is safe for concurrent use.
+// A failure of the disk may be reported only by a later call, or by Commit.
 func (w *Writer) Write(variable string, index []int, field []float32) error {
 	d, ok := w.fields[variable]
 	if !ok || len(index) != len(d.Dims)-w.rank || len(field) != w.grid.size {
@@ -128,10 +129,13 @@ func (w *Writer) Write(variable string, index []int, field []float32) error {
 		}
 		count[k] = 1
 	}
-	space := workspaces.Get().(*workspace)
-	defer workspaces.Put(space)
-	stored := space.buffer(len(field))
-	restore(w.grid, stored, field)
+	stored := field
+	if !w.grid.stored.canonical() {
+		space := workspaces.Get().(*workspace)
+		defer workspaces.Put(space)
+		stored = space.buffer(len(field))
+		restore(w.grid, stored, field)
+	}
 	return w.nc.Float32s(variable, slices.Concat(index, make([]int, w.rank)), count, stored)
 }
 

@@ -97,12 +97,18 @@ func (t *thread) watch(clock int32, limit time.Duration) {
 	}
 }
 
-func (t *thread) do(f func() error) error {
+// start queues f behind the calls that are waiting. Its result will come on the channel.
+func (t *thread) start(f func() error) <-chan error {
 	done := make(chan error, 1)
 	select {
 	case t.calls <- call{f, done}:
 	case <-t.stuck:
 	}
+	return done
+}
+
+func (t *thread) do(f func() error) error {
+	done := t.start(f)
 	select {
 	case err := <-done:
 		return err

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/google/renameio/v2"
 )
@@ -30,11 +31,21 @@ type Writer struct {
 	path    string
 	pending *renameio.PendingFile
 	vars    map[string]Definition
+	queued  atomic.Int64 // bytes that wait for the library thread
+	stopped atomic.Bool  // it has failed or is closed
 
 	// These belong to the library thread.
 	id     ncID
 	failed error // the first failed write, which bars Commit
+	dirty  int   // roughly, the bytes written since the disk was last set to work
 }
+
+const (
+	// queueBytes is how far the callers may run ahead of the library thread.
+	queueBytes = 16 << 20
+	// writeBackBytes are sent to the disk at a time, so that Commit has little to wait for.
+	writeBackBytes = 4 << 20
+)
 
 var errFinished = errors.New("the file is already closed")
 
@@ -76,13 +87,26 @@ func (w *Writer) wrap(err error) error {
 	return fmt.Errorf("cannot write %s: %w", w.path, err)
 }
 
-var filledCopies = sync.Pool{New: func() any { return new([]float32) }}
+var copies = sync.Pool{New: func() any { return new([]float32) }}
 
-// Float32s writes a hyperslab, in row-major order.
+// Float32s writes a hyperslab, in row-major order. It may only queue a copy, whose
+// failure is then reported by a later write, or by Commit.
 func (w *Writer) Float32s(name string, start, count []int, values []float32) error {
-	spare := filledCopies.Get().(*[]float32)
-	defer filledCopies.Put(spare)
-	return w.write(name, start, count, len(values), withFill(w.vars[name], values, spare))
+	v, size := w.vars[name], 4*len(values)
+	spare := copies.Get().(*[]float32)
+	queued := w.queued.Add(int64(size))
+	finish := func(values []float32) error {
+		defer copies.Put(spare)
+		defer w.queued.Add(-int64(size))
+		return w.store(name, start, count, len(values), values)
+	}
+	values = withFill(v, values, spare)
+	if queued > queueBytes || w.stopped.Load() || checkSlab(v.Dims, start, count, len(values)) != nil {
+		return w.wrap(onLibrary(func() error { return finish(values) }))
+	}
+	*spare, start, count = append((*spare)[:0], values...), slices.Clone(start), slices.Clone(count)
+	library().start(func() error { return finish(*spare) })
+	return nil
 }
 
 // Float64s writes a whole variable, converted to its type.
@@ -132,19 +156,30 @@ func withFill[T float32 | float64](v Definition, values []T, spare *[]T) []T {
 }
 
 func (w *Writer) write(name string, start, count []int, n int, values any) error {
-	return w.wrap(onLibrary(func() error {
-		if w.id == 0 {
-			return errFinished
-		}
-		err := checkSlab(w.vars[name].Dims, start, count, n)
-		if err == nil && n > 0 {
-			err = w.id.write(name, start, count, values)
-		}
-		if err != nil && w.failed == nil {
-			w.failed = fmt.Errorf("variable %s: %w", name, err)
-		}
+	return w.wrap(onLibrary(func() error { return w.store(name, start, count, n, values) }))
+}
+
+// store runs on the library thread.
+func (w *Writer) store(name string, start, count []int, n int, values any) error {
+	if w.id == 0 {
+		return errFinished
+	}
+	if w.failed != nil {
 		return w.failed
-	}))
+	}
+	v := w.vars[name]
+	err := checkSlab(v.Dims, start, count, n)
+	if err == nil && n > 0 {
+		err = w.id.write(name, start, count, values)
+	}
+	if err != nil {
+		w.failed = fmt.Errorf("variable %s: %w", name, err)
+		w.stopped.Store(true)
+	} else if w.dirty += 4 * n; w.dirty >= writeBackBytes {
+		startWriteBack(w.pending.File)
+		w.dirty = 0
+	}
+	return w.failed
 }
 
 // close reports errFinished to all but its first caller.
@@ -155,6 +190,7 @@ func (w *Writer) close() error {
 		}
 		err := w.id.close()
 		w.id = 0
+		w.stopped.Store(true)
 		if w.failed != nil {
 			return w.failed
 		}

@@ -5,7 +5,7 @@
 // float32 is exact in float64, so cancellation loses less than the data resolve.
 package moments
 
-//go:generate go run ./gen -out add_amd64.s -stubs add_amd64.go -pkg moments
+//go:generate go run ./gen -out kernels_amd64.s -stubs kernels_amd64.go -pkg moments
 
 import (
 	"math"
@@ -23,6 +23,13 @@ type Sums struct{ Count, Sum, Squares []float64 }
 // New returns empty sums.
 func New(points int) Sums {
 	return Sums{make([]float64, points), make([]float64, points), make([]float64, points)}
+}
+
+// Reset empties the sums.
+func (s Sums) Reset() {
+	clear(s.Count)
+	clear(s.Sum)
+	clear(s.Squares)
 }
 
 // Clone returns a copy.
@@ -57,9 +64,24 @@ func (s Sums) AddSums(begin, end int, weight float64, other Sums) {
 	floats.AddScaled(s.Squares[begin:end], weight, other.Squares[begin:end])
 }
 
-// MeanAndDeviation returns a point's mean, and its standard deviation with divisor
-// count - 1. Each is NaN where there are too few values.
-func (s Sums) MeanAndDeviation(point int) (mean, deviation float64) {
+// Summarise sets the points from begin to end of three fields: the mean, the standard
+// deviation with divisor count - 1, and the count. The first two are NaN where there
+// are too few values.
+func (s Sums) Summarise(begin, end int, mean, deviation, count []float32) {
+	s.summarisePlain(s.summariseVector(begin, end, mean, deviation, count), end, mean, deviation, count)
+}
+
+func (s Sums) summarisePlain(begin, end int, mean, deviation, count []float32) {
+	for i := begin; i < end; i++ {
+		m, d := s.meanAndDeviation(i)
+		mean[i], deviation[i], count[i] = float32(m), float32(d), float32(s.Count[i])
+	}
+}
+
+// A scatter of no more than this share of the squares is rounding error: the values are all the same.
+const roundingError = 1e-15
+
+func (s Sums) meanAndDeviation(point int) (mean, deviation float64) {
 	count, sum, squares := s.Count[point], s.Sum[point], s.Squares[point]
 	if count == 0 {
 		return math.NaN(), math.NaN()
@@ -68,8 +90,8 @@ func (s Sums) MeanAndDeviation(point int) (mean, deviation float64) {
 	if count == 1 {
 		return mean, math.NaN()
 	}
-	scatter := squares - sum*mean
-	if scatter <= 1e-15*math.Abs(squares) { // rounding error, so the values are all the same
+	scatter := squares - float64(sum*mean)
+	if scatter <= roundingError*math.Abs(squares) {
 		return mean, 0
 	}
 	return mean, math.Sqrt(scatter / (count - 1))

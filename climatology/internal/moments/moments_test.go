@@ -14,9 +14,33 @@ func TestAddSkipsWhatIsNotFinite(t *testing.T) {
 	for _, v := range []float64{1, math.NaN(), 4, math.Inf(-1), 7} {
 		s.Add(0, 9, 1, slices.Repeat([]float32{float32(v)}, 9))
 	}
-	for point := range 9 {
-		if mean, deviation := s.MeanAndDeviation(point); mean != 4 || deviation != 3 {
-			t.Errorf("point %d: got %v and %v", point, mean, deviation)
+	mean, deviation, count := make([]float32, 9), make([]float32, 9), make([]float32, 9)
+	s.Summarise(0, 9, mean, deviation, count)
+	for i := range 9 {
+		if mean[i] != 4 || deviation[i] != 3 || count[i] != 3 {
+			t.Errorf("point %d: got %v, %v and %v", i, mean[i], deviation[i], count[i])
+		}
+	}
+}
+
+// Points have no value, one, several that are equal, and several that differ.
+func TestSummariseEqualsItsTwin(t *testing.T) {
+	random := rand.New(rand.NewPCG(2, 2))
+	const points = 2003
+	s, field := New(points), make([]float32, points)
+	for range 4 {
+		for i := range field {
+			field[i] = float32([]float64{math.NaN(), 101325.1, 1e3 * random.NormFloat64()}[random.IntN(3)])
+		}
+		s.Add(0, points, 1, field)
+	}
+	s.Add(0, points/4, 0.3, field)
+	got, want := make([]float32, 3*points), make([]float32, 3*points)
+	s.Summarise(1, points, got, got[points:], got[2*points:])
+	s.summarisePlain(1, points, want, want[points:], want[2*points:])
+	for i := range got {
+		if math.Float32bits(got[i]) != math.Float32bits(want[i]) {
+			t.Fatalf("statistic %d of point %d: got %v, want %v", i/points, i%points, got[i], want[i])
 		}
 	}
 }

@@ -2,5 +2,7 @@
 
 package moments
 
-// Without a kernel, the plain twin does all the work.
+// Without kernels, the plain twins do all the work.
 func (Sums) addVector(begin, _ int, _ float64, _ [][]float32) int { return begin }
+
+func (Sums) summariseVector(begin, _ int, _, _, _ []float32) int { return begin }

@@ -1,4 +1,4 @@
-// Command gen writes the AVX2 kernel of package moments.
+// Command gen writes the AVX2 kernels of package moments.
 package main
 
 import (
@@ -11,6 +11,15 @@ const sliceHeader = 24 // bytes
 
 func main() {
 	ConstraintExpr("amd64")
+	add()
+	summarise()
+	Generate()
+}
+
+// Predicates of VCMPPD. Both are false for NaN.
+const equal, atMost = U8(0x00), U8(0x12)
+
+func add() {
 	TEXT("addAVX2", NOSPLIT, "func(count, sum, squares *float64, fields [][]float32, begin, end int, weight float64)")
 	Doc("addAVX2 is addPlain for at least one field and a positive multiple of 8 points.")
 	Pragma("noescape")
@@ -45,7 +54,7 @@ func main() {
 		value, finite, term := YMM(), YMM(), YMM()
 		VCVTPS2PD(Mem{Base: field, Index: point, Scale: 4, Disp: 16 * half}, value)
 		VSUBPD(value, value, finite) // NaN unless the value is finite
-		VCMPPD(U8(0), finite, finite, finite)
+		VCMPPD(equal, finite, finite, finite)
 		VANDPD(finite, value, value)
 		VANDPD(finite, weight, term)
 		VADDPD(term, total[0], total[0])
@@ -64,5 +73,58 @@ func main() {
 	JL(LabelRef("points"))
 	VZEROUPPER()
 	RET()
-	Generate()
+}
+
+func summarise() {
+	TEXT("summariseAVX2", NOSPLIT,
+		"func(count, sum, squares *float64, means, deviations, counts *float32, begin, end int, one, tolerance, nan float64)")
+	Doc("summariseAVX2 is summarisePlain for a positive multiple of 4 points.")
+	Pragma("noescape")
+	point, end := Load(Param("begin"), GP64()), Load(Param("end"), GP64())
+	array := func(name string, size uint8) Mem {
+		return Mem{Base: Load(Param(name), GP64()), Index: point, Scale: size}
+	}
+	constant := func(name string) reg.VecVirtual {
+		v := YMM()
+		VBROADCASTSD(Load(Param(name), XMM()), v)
+		return v
+	}
+	from := []Mem{array("count", 8), array("sum", 8), array("squares", 8)}
+	to := []Mem{array("means", 4), array("deviations", 4), array("counts", 4)}
+	one, tolerance, nan, zero := constant("one"), constant("tolerance"), constant("nan"), YMM()
+	VXORPD(zero, zero, zero)
+
+	Label("points")
+	count, sum, squares := YMM(), YMM(), YMM()
+	for k, v := range []reg.VecVirtual{count, sum, squares} {
+		VMOVUPD(from[k], v)
+	}
+	mean, scatter, deviation, mask := YMM(), YMM(), YMM(), YMM()
+	VDIVPD(count, sum, mean)
+	VMULPD(mean, sum, scatter)
+	VSUBPD(scatter, squares, scatter)
+	VSUBPD(one, count, deviation)
+	VDIVPD(deviation, scatter, deviation)
+	VSQRTPD(deviation, deviation)
+
+	VSUBPD(squares, zero, mask)
+	VMAXPD(squares, mask, mask) // the absolute value
+	VMULPD(tolerance, mask, mask)
+	VCMPPD(atMost, mask, scatter, mask)
+	VANDNPD(deviation, mask, deviation)
+	VCMPPD(equal, one, count, mask)
+	VBLENDVPD(mask, nan, deviation, deviation)
+	VCMPPD(equal, zero, count, mask)
+	VBLENDVPD(mask, nan, deviation, deviation)
+	VBLENDVPD(mask, nan, mean, mean)
+
+	for k, v := range []reg.VecVirtual{mean, deviation, count} {
+		VCVTPD2PSY(v, v.AsX())
+		VMOVUPS(v.AsX(), to[k])
+	}
+	ADDQ(U8(4), point)
+	CMPQ(point, end)
+	JL(LabelRef("points"))
+	VZEROUPPER()
+	RET()
 }

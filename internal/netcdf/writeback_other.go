@@ -1,0 +1,7 @@
+//go:build !linux
+
+package netcdf
+
+import "os"
+
+func startWriteBack(*os.File) {}
