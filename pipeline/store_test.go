@@ -48,6 +48,22 @@ func TestNightlyRunsScoreOnlyWhatIsNew(t *testing.T) {
 	wantSame(t, "a purged forecast keeps its cases", got, want)
 }
 
+func TestFilesOutsideTheRangeNeverShapeARun(t *testing.T) {
+	a := newArchive(t, 4)
+	w := must(grid.Create(a.path("an_00.nc"), grid.Header{
+		Grid: must(grid.Global(90)), Axes: []grid.Axis{validAxis(dayNumber(0))},
+		Variables: []grid.Output{{Name: "t", Axes: []string{"time"}, Attributes: map[string]string{"units": "degC"}}},
+	}))
+	must(0, w.Commit())
+	job := a.job(1, "s.db", "bias")
+	job.Requests[0].From = dayNumber(2)
+	first, _ := run(t, job, byLead)
+	again, _ := run(t, job, byLead)
+	if wantSame(t, "the second run", again, first); first[0].Units != "K" {
+		t.Errorf("the units are %s", first[0].Units)
+	}
+}
+
 func TestAddingAModelKeepsEachSampleHonest(t *testing.T) {
 	a := newArchive(t, 5)
 	must(0, os.Remove(a.path("m1_00.nc")))

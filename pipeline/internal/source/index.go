@@ -65,8 +65,8 @@ type Index struct {
 // ErrNoFiles reports patterns that match nothing.
 var ErrNoFiles = errors.New("no file matches")
 
-// Index lists an input's files. Those that the store knows to lie outside the
-// span are left out.
+// Index lists an input's files. Those whose times lie outside the span are left
+// out, and are not even opened if the store knows them.
 func (l *Library) Index(ctx context.Context, spec Spec, span Span) (*Index, error) {
 	disks, err := l.expand(spec.Patterns)
 	if err != nil {

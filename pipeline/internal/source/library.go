@@ -114,7 +114,7 @@ func (l *Library) Close() {
 
 // survey returns what read finds in each file, or what it found when the file was
 // last as it is now. The result is nil for a file that was skipped, or whose
-// remembered times lie outside the span.
+// times lie outside the span.
 func survey[T any](ctx context.Context, l *Library, disks []*disk, reader string, span Span, read func(i int) (*T, Span, error)) ([]*T, error) {
 	if span.Last == 0 {
 		span.Last = math.MaxInt64
@@ -135,7 +135,10 @@ func survey[T any](ctx context.Context, l *Library, disks []*disk, reader string
 		if errors.As(err, new(Skippable)) && l.Skip != nil {
 			return l.Skip(err)
 		}
-		if found[i] = value; err != nil || l.Cache == nil || l.ReadOnly {
+		if times.First == 0 || times.Last >= span.First && times.First <= span.Last {
+			found[i] = value
+		}
+		if err != nil || l.Cache == nil || l.ReadOnly {
 			return err
 		}
 		text, err := json.Marshal(value)
