@@ -84,7 +84,7 @@ Exit status: 0 done; 1 failed, or nothing paired; 2 wrong usage; 3 done, but --k
 		Action:         unknownCommand,
 	}
 	for _, c := range app.Commands {
-		c.OnUsageError, c.HideHelpCommand = explainFlag, true
+		c.OnUsageError, c.HideHelpCommand, c.CustomHelpTemplate = explainFlag, true, helpOf(c)
 	}
 	if len(args) > 0 && app.Command(args[0]) != nil {
 		tidy, err := tidyArguments(app.Command(args[0]), args[1:])
