@@ -86,6 +86,10 @@ func (p *plan) leaveOut(c *planned, reason string) {
 // candidates returns a case for each start and time that any model has.
 func (p *plan) candidates(line *truthLine, level float64) ([]*planned, error) {
 	if len(p.forecasts) == 0 {
+		const most = 20_000_000
+		if n := len(line.moments) * len(p.Leads); n > most {
+			return nil, usage("%d times and %d --leads make over %d cases: give fewer leads", len(line.moments), len(p.Leads), most)
+		}
 		return p.startsFromTruth(line, level), nil
 	}
 	type identity struct {

@@ -13,8 +13,6 @@ import (
 	"github.com/gridverify/gridverify/pipeline/internal/source"
 )
 
-const megabyte = 1 << 20
-
 // A reader is what a plan needs once it reads fields.
 type reader struct {
 	domain  *metrics.Domain
@@ -27,6 +25,7 @@ type reader struct {
 	shared    cache // truths and climatologies
 	predicted cache // forecasts
 	samples   cache // what a hindcast trains on
+	byStart   bool  // the tasks go start by start, not by valid time
 	atOnce    int   // tasks
 	memory    int64 // an estimate of the peak, in bytes
 
@@ -82,6 +81,14 @@ func (p *plan) prepare(ctx context.Context) error {
 	if err := p.chooseTarget(files); err != nil {
 		return err
 	}
+	fields := 2 + len(p.References) // the truth, and a climatology
+	for _, at := range p.tasks[0].cases[0].forecasts {
+		fields += at[0].Members()
+	}
+	perCase, err := p.workingBytes(fields*len(p.truth.parts), slices.Concat(files...))
+	if err != nil {
+		return err
+	}
 	for i, s := range sides {
 		if err := p.connect(ctx, s, moments[i]); err != nil {
 			return err
@@ -101,7 +108,8 @@ func (p *plan) prepare(ctx context.Context) error {
 	if err := cmp.Or(p.checkScores(p.have), p.makeDomain(ctx, files[0][0].Path)); err != nil {
 		return err
 	}
-	p.arrange(ctx, files)
+	p.orderTasks(files)
+	p.shareMemory(parallel.Workers(ctx), perCase)
 	return nil
 }
 
@@ -139,34 +147,29 @@ func (p *plan) makeDomain(ctx context.Context, path string) (err error) {
 	return err
 }
 
-// arrange orders the tasks to suit the files' chunks, and shares out the memory.
-func (p *plan) arrange(ctx context.Context, files [][]*source.File) {
-	byStart := p.Hindcast == nil && p.Climatology != LeaveYearOut &&
+// orderTasks suits the order of reading to the files' chunks.
+func (p *plan) orderTasks(files [][]*source.File) {
+	p.byStart = p.Hindcast == nil && p.Climatology != LeaveYearOut &&
 		slices.ContainsFunc(slices.Concat(files[1:]...), func(f *source.File) bool { return f.Gridded != nil && f.Gridded.LeadsShareChunks })
-	if byStart {
+	if p.byStart {
 		slices.SortStableFunc(p.tasks, func(a, b *task) int { return cmp.Compare(a.cases[0].Init, b.cases[0].Init) })
 	}
 	if p.Maps != "" { // a map is finished, and leaves memory, before the next begins
 		slices.SortStableFunc(p.tasks, func(a, b *task) int { return compareMaps(a.cases[0], b.cases[0]) })
 	}
+}
 
-	first, field := p.tasks[0].cases[0], 4*p.target.Len()*len(p.truth.parts)
-	fields, largest := 2+len(p.References), 0
-	for _, at := range first.forecasts {
-		fields += at[0].Members()
-	}
-	for _, f := range slices.Concat(files...) {
-		largest = max(largest, 4*f.Grid().Len())
-	}
-	perCase, workers := fields*field+largest, parallel.Workers(ctx)
+// shareMemory settles how many tasks run at once, and what the caches may keep.
+func (p *plan) shareMemory(workers, perCase int) {
+	field := 4 * p.target.Len() * len(p.truth.parts)
 	// Fields too large for a case on every worker are shared out by tile instead.
-	p.atOnce = max(1, min(workers, workers*256*megabyte/perCase, len(p.tasks)))
+	p.atOnce = max(1, min(workers, min(workers*256*megabyte, room()/2)/perCase, len(p.tasks)))
 
 	kept, leads, levels := 1, map[grid.Lead]bool{}, len(p.lines)
 	for _, t := range p.tasks {
 		leads[t.cases[0].Lead] = true
 	}
-	if byStart || p.refers(Persistence) {
+	if p.byStart || p.refers(Persistence) {
 		kept += len(leads) * levels // a truth comes round again for each lead
 	}
 	if p.Climatology != "" {
@@ -174,17 +177,17 @@ func (p *plan) arrange(ctx context.Context, files [][]*source.File) {
 	}
 	p.shared.budget = max(4*megabyte, min(kept*(field+1024), 192*megabyte+2*field))
 	if p.Hindcast != nil { // a start date's years are read once if they fit, else twice
-		room := min(p.atOnce*16*megabyte, 768*megabyte)
-		p.shared.budget, p.predicted.budget, p.samples.budget = room, room, p.atOnce*2*len(p.sides())*field
+		years := min(p.atOnce*16*megabyte, 768*megabyte)
+		p.shared.budget, p.predicted.budget, p.samples.budget = years, years, p.atOnce*2*len(p.sides())*field
 		if p.Hindcast.PoolDays > 0 {
-			p.samples.budget = 1024 * megabyte
+			p.samples.budget = min(1024*megabyte, room()/3)
 		} else if p.holdsTeachers() {
-			p.samples.budget = 4 * room
+			p.samples.budget = 4 * years
 		}
 	}
 	for _, c := range []*cache{&p.shared, &p.predicted, &p.samples} {
 		c.buffers = &p.buffers
 	}
 	const program = 64 * megabyte
-	p.memory = int64(program + p.atOnce*perCase + workers*2*largest + p.shared.budget + p.predicted.budget + p.samples.budget)
+	p.memory = int64(program + p.atOnce*perCase + p.shared.budget + p.predicted.budget + p.samples.budget)
 }

@@ -77,6 +77,9 @@ func (t *Transform) open(ctx context.Context, s *session, forecast bool) (*trans
 	if err != nil {
 		return nil, err
 	}
+	if _, err := x.workingBytes(2, files); err != nil {
+		return nil, err
+	}
 	s.total = len(all)
 	return x, x.connect(ctx, x.side, all)
 }

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/gridverify/gridverify/internal/demo"
 )
 
 // nightly returns the arguments that score the first days of a table, and what an
@@ -103,5 +105,17 @@ func TestAFullDiskLosesNoCommittedCase(t *testing.T) {
 	}
 	if got := printed(t, args(1000)); got != whole {
 		t.Errorf("after the disk filled:\n%s\nunbroken:\n%s", got, whole)
+	}
+}
+
+func TestAGridBeyondTheMemoryLimitIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	if err := demo.Write(t.Context(), dir); err != nil {
+		t.Fatal(err)
+	}
+	command := exec.Command("sh", "-c", `ulimit -d 4000000; exec gridverify regrid --input analysis.nc --var t2m --grid 0.02 --output fine.nc`)
+	command.Dir = dir
+	if said, _ := command.CombinedOutput(); !strings.Contains(string(said), "more memory, a coarser --grid") {
+		t.Errorf("got %s", said)
 	}
 }

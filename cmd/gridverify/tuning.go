@@ -1,5 +1,17 @@
 package main
 
+/*
+#include <stdlib.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+
+// glibc would reserve 64 MB of addresses for each thread, which soon meets a ulimit -v.
+// Nearly all C allocation is on one thread anyway.
+__attribute__((constructor)) static void share_one_arena(void) { mallopt(M_ARENA_MAX, 1); }
+#endif
+*/
+import "C"
+
 import (
 	"os"
 	"runtime"
