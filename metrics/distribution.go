@@ -53,15 +53,17 @@ var crpsSums = &statistic{
 			t.addColumns(s, t.spans, plain, plain)
 			return
 		}
-		fair, present := t.scratch.column(), t.memberCounts()
-		t.eachSorted(t.members, func(rows []kernel.Row, lo, hi int) {
-			kernel.Distances(plain[lo:], fair[lo:], rows, t.o[lo:hi])
-			for i := lo; i < hi; i++ {
-				toTruth, between, m := plain[i], fair[i], float64(present[i])
-				if int(present[i]) < len(rows) {
-					toTruth, between = kernel.ColumnDistances(rows[:present[i]], i-lo, t.o[i])
+		fair := t.scratch.column()
+		t.eachSorted(t.members, func(rows []kernel.Row, present []uint16, lo int) {
+			plain, fair, o := plain[lo:], fair[lo:], t.o[lo:][:len(present)]
+			kernel.Distances(plain, fair, rows, o)
+			for i, count := range present {
+				toTruth, between, m := plain[i], fair[i], float64(count)
+				if int(count) < len(rows) {
+					toTruth, between = kernel.ColumnDistances(rows[:count], i, o[i])
 				}
-				plain[i], fair[i] = (toTruth-between/m)/m, (toTruth-between/max(1, m-1))/m
+				others := float64(max(1, int(count)-1))
+				plain[i], fair[i] = (m*toTruth-between)/(m*m), (others*toTruth-between)/(m*others)
 			}
 		})
 		t.addColumns(s, t.spans, plain, fair)

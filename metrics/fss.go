@@ -27,10 +27,11 @@ var fractionSums = &statistic{
 type sweep struct {
 	job              *job
 	model, threshold int
-	slots            []*slot // a window each
-	sample           bitset  // the common sample where the threshold is known; nil if that is everywhere
-	plain            bool    // plainTables will do
-	south, north     int     // the reach of the largest window; also west and east
+	slots            []*slot  // a window each
+	sample           bitset   // the common sample where the threshold is known; nil if that is everywhere
+	centres          []bitset // by window: the points that missing cells leave as centres
+	plain            bool     // plainTables will do
+	south, north     int      // the reach of the largest window; also west and east
 }
 
 // A strip is the centres in the rows from lo and below hi.
@@ -68,7 +69,8 @@ func (j *job) sumFractions(ctx context.Context) error {
 
 func (j *job) sweeps(model int) []*sweep {
 	var sweeps []*sweep
-	p := j.plans[model]
+	var common []bitset // the centres of the thresholds that are known everywhere
+	p, whole := j.plans[model], j.sample.covers(0, j.domain.points)
 	for k, threshold := range j.options.Thresholds {
 		sample := j.sample
 		q, varies := threshold.ClimateQuantile()
@@ -79,26 +81,43 @@ func (j *job) sweeps(model int) []*sweep {
 			sample = slices.Clone(sample)
 			sample.keepFinite(j.Quantiles[q])
 		}
-		if sample.covers(0, j.domain.points) {
+		if whole && (!varies || sample.covers(0, j.domain.points)) {
 			sample = nil
 		}
 		s := &sweep{job: j, model: model, threshold: k, sample: sample}
-		s.plain = !varies && len(j.Forecasts[model].Members) == 1 && j.domain.pointWeights == nil && !j.countsCells(sample)
 		s.south, s.north = reach(slices.Max(j.options.Windows))
+		s.plain = !varies && len(j.Forecasts[model].Members) == 1 && j.options.Edge != validEdge && (s.narrow() || j.domain.pointWeights == nil)
 		for i := range p.slots {
 			if w := &p.slots[i]; w.statistic == fractionSums && w.threshold == k {
 				s.slots = append(s.slots, w)
 			}
+		}
+		if !varies && common == nil {
+			common = s.findCentres()
+		}
+		if s.centres = common; varies {
+			s.centres = s.findCentres()
 		}
 		sweeps = append(sweeps, s)
 	}
 	return sweeps
 }
 
-// countsCells reports whether the edge rule needs each window's valid cells.
-func (j *job) countsCells(sample bitset) bool {
-	return j.options.Edge == validEdge || j.options.Edge != zeroEdge && sample != nil
+func (s *sweep) findCentres() []bitset {
+	centres := make([]bitset, len(s.slots))
+	for i, w := range s.slots {
+		switch edge := s.job.options.Edge; {
+		case edge == validEdge:
+			centres[i] = s.sample
+		case edge != zeroEdge && s.sample != nil:
+			centres[i] = s.complete(w.window)
+		}
+	}
+	return centres
 }
+
+// narrow reports whether 16 bits can count the cells of every window.
+func (s *sweep) narrow() bool { return s.south+s.north < kernel.MaxWidth16 }
 
 // sweepStrip runs one model's sweeps, which add to separate terms of sums.
 func sweepStrip(ctx context.Context, j *job, sweeps []*sweep, st strip, sums []float64) error {
@@ -112,10 +131,10 @@ func sweepStrip(ctx context.Context, j *job, sweeps []*sweep, st strip, sums []f
 		switch {
 		case !s.plain:
 			sat = newGeneralTables(s, st, memory)
-		case s.south+s.north < kernel.MaxWidth16:
-			sat = newPlainTables(s, st, &memory.counts, events[i])
+		case s.narrow():
+			sat = newPlainTables(s, st, events[i], &memory.counts, memory)
 		default:
-			sat = newPlainTables(s, st, &memory.longCounts, events[i])
+			sat = newPlainTables(s, st, events[i], &memory.longCounts, memory)
 		}
 		return s.run(ctx, sat, st, sums)
 	})
@@ -146,10 +165,10 @@ func (s *sweep) run(ctx context.Context, sat tables, st strip, sums []float64) e
 			sat.push(t, row)
 		}
 		t.plan, t.out = s.job.plans[s.model], sums
-		for _, w := range s.slots {
+		for i, w := range s.slots {
 			south, north := reach(w.window)
 			if centre := row - north; st.lo <= centre && centre < st.hi {
-				if t.spans = s.centres(t.spans[:0], centre, w.window); len(t.spans) > 0 {
+				if t.spans = s.spans(t.spans[:0], centre, w.window, s.centres[i]); len(t.spans) > 0 {
 					sat.score(t, w, centre, max(0, centre-south), min(end, row+1))
 				}
 			}
@@ -182,23 +201,18 @@ func pad[T any](s *sweep, t *tile, padded []T, none T) {
 	}
 }
 
-// centres appends the spans of a row that the edge rule allows, but for the
-// full rule's test for missing cells, which needs the tables.
-func (s *sweep) centres(dst []span, row, window int) []span {
+// spans appends the centres of a row that the edge rule allows.
+func (s *sweep) spans(dst []span, row, window int, centres bitset) []span {
 	d := s.job.domain
-	lo, hi := row*d.columns, (row+1)*d.columns
-	switch s.job.options.Edge {
-	case zeroEdge:
-		return d.spans(dst, lo, lo, hi, nil)
-	case validEdge:
-		return d.spans(dst, lo, lo, hi, s.sample)
+	origin, west, east := row*d.columns, 0, d.columns
+	if edge := s.job.options.Edge; edge != zeroEdge && edge != validEdge {
+		south, north := reach(window)
+		if row < south || row+north >= d.rows() {
+			return dst
+		}
+		if !d.wraps {
+			west, east = south, d.columns-north
+		}
 	}
-	south, north := reach(window)
-	if row < south || row+north >= d.rows() {
-		return dst
-	}
-	if d.wraps {
-		return d.spans(dst, lo, lo, hi, s.sample)
-	}
-	return d.spans(dst, lo, lo+south, hi-north, s.sample)
+	return d.spans(dst, origin, origin+west, origin+east, centres)
 }

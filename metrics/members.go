@@ -30,11 +30,11 @@ func (t *tile) centre(members [][]float32) []float32 {
 		mean, _ := t.describe(members)
 		return mean
 	}
-	median, present := t.kept.field(), t.memberCounts()
-	t.eachSorted(members, func(rows []kernel.Row, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			if m := int(present[i]); m > 0 {
-				median[i] = float32((float64(rows[(m-1)/2][i-lo]) + float64(rows[m/2][i-lo])) / 2)
+	median := t.kept.field()
+	t.eachSorted(members, func(rows []kernel.Row, present []uint16, lo int) {
+		for i, m := range present {
+			if m > 0 {
+				median[lo+i] = float32((float64(rows[(m-1)/2][i]) + float64(rows[m/2][i])) / 2)
 			}
 		}
 	})
@@ -102,27 +102,15 @@ func (t *tile) distribution() (mean []float32, variance []float64) {
 	return t.mean, t.variance
 }
 
-// eachSorted visits the tile a few points at a time, with the members at each
-// point in ascending order and the missing ones last.
-func (t *tile) eachSorted(members [][]float32, visit func(rows []kernel.Row, lo, hi int)) {
-	present := t.memberCounts()
+// eachSorted visits the tile a few points at a time, from lo, with the members
+// at each point in ascending order and the missing ones last.
+func (t *tile) eachSorted(members [][]float32, visit func(rows []kernel.Row, present []uint16, lo int)) {
+	counts := t.scratch.counts.getStale(kernel.Width)
 	t.rows = slices.Grow(t.rows[:0], len(members))[:len(members)]
 	for lo := 0; lo < t.len(); lo += kernel.Width {
-		hi := min(lo+kernel.Width, t.len())
-		for k, x := range members {
-			copy(t.rows[k][:], x[lo:hi])
-		}
-		for i, count := range present[lo:hi] {
-			if count == 0 || int(count) == len(members) {
-				continue
-			}
-			for k := range t.rows {
-				if !kernel.IsFinite(t.rows[k][i]) {
-					t.rows[k][i] = float32(math.Inf(1))
-				}
-			}
-		}
-		kernel.SortColumns(t.rows, hi-lo)
-		visit(t.rows, lo, hi)
+		present := counts[:min(kernel.Width, t.len()-lo)]
+		kernel.Gather(t.rows, present, members, lo)
+		kernel.SortColumns(t.rows, len(present))
+		visit(t.rows, present, lo)
 	}
 }

@@ -21,6 +21,9 @@ func momentsAVX2(sums *float64, pivots *float64, f *float32, o *float32, c *floa
 func addDeviationsAVX2(sum *float64, squares *float64, x *float32, pivot *float32, n int)
 
 //go:noescape
+func gatherAVX2(rows *float32, present *uint16, members *[]float32, lo int, n int)
+
+//go:noescape
 func sortColumnsAVX2(rows *float32, pairs *uint32, n int)
 
 //go:noescape
@@ -31,6 +34,9 @@ func addRunningCount16AVX2(dst *uint16, below *uint16, cells *uint64, counts *ui
 
 //go:noescape
 func addRunningCount32AVX2(dst *uint32, below *uint32, cells *uint64, counts *uint32, n int)
+
+//go:noescape
+func markAboveAVX2(bits *uint64, x *float32, limit float32, n int)
 
 //go:noescape
 func scaleAVX2(dst *float64, counts *uint16, factor float64, n int)
@@ -45,7 +51,10 @@ func windowProducts16AVX2(fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *
 func windowProducts32AVX2(fTop *uint32, fBottom *uint32, oTop *uint32, oBottom *uint32, width int, n int) (squares uint64, products uint64)
 
 //go:noescape
+func weighWindowsAVX2(sums *float64, fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, w *float64, width int, n int)
+
+//go:noescape
 func windowSumsAVX2(dst *float64, top *float64, bottom *float64, width int, n int)
 
 //go:noescape
-func sumFractionsAVX2(sums *float64, f *float64, o *float64, cells *float64, centreF *float64, centreO *float64, w *float64, least float64, n int)
+func sumFractionsAVX2(sums *float64, f *float64, o *float64, cells *float64, centreF *float64, centreO *float64, w *float64, n int)

@@ -5,10 +5,10 @@
 // func markWithinAVX2(bits *uint64, x *float32, low float32, high float32, n int)
 // Requires: AVX, AVX2
 TEXT ·markWithinAVX2(SB), NOSPLIT, $0-32
-	MOVQ         bits+0(FP), AX
-	MOVQ         x+8(FP), CX
 	VBROADCASTSS low+16(FP), Y0
 	VBROADCASTSS high+20(FP), Y1
+	MOVQ         bits+0(FP), AX
+	MOVQ         x+8(FP), CX
 	MOVQ         $0x0703060205010400, DX
 	VMOVQ        DX, X2
 	VPBROADCASTQ X2, Y2
@@ -39,8 +39,30 @@ loop:
 	VPERMD    Y3, Y2, Y3
 	VPMOVMSKB Y3, SI
 	MOVL      SI, (AX)
-	ADDQ      $0x04, AX
-	ADDQ      $0x00000020, DX
+	VMOVDQU   224(CX)(DX*4), Y3
+	VCMPPS    $0x1d, Y0, Y3, Y4
+	VCMPPS    $0x12, Y1, Y3, Y3
+	VANDPS    Y4, Y3, Y3
+	VMOVDQU   192(CX)(DX*4), Y4
+	VCMPPS    $0x1d, Y0, Y4, Y5
+	VCMPPS    $0x12, Y1, Y4, Y4
+	VANDPS    Y5, Y4, Y4
+	VPACKSSDW Y3, Y4, Y3
+	VMOVDQU   160(CX)(DX*4), Y4
+	VCMPPS    $0x1d, Y0, Y4, Y5
+	VCMPPS    $0x12, Y1, Y4, Y4
+	VANDPS    Y5, Y4, Y4
+	VMOVDQU   128(CX)(DX*4), Y5
+	VCMPPS    $0x1d, Y0, Y5, Y6
+	VCMPPS    $0x12, Y1, Y5, Y5
+	VANDPS    Y6, Y5, Y5
+	VPACKSSDW Y4, Y5, Y4
+	VPACKSSWB Y3, Y4, Y3
+	VPERMD    Y3, Y2, Y3
+	VPMOVMSKB Y3, SI
+	MOVL      SI, 4(AX)
+	ADDQ      $0x08, AX
+	ADDQ      $0x00000040, DX
 	CMPQ      DX, BX
 	JLT       loop
 	VZEROUPPER
@@ -262,6 +284,104 @@ loop:
 	VZEROUPPER
 	RET
 
+// func gatherAVX2(rows *float32, present *uint16, members *[]float32, lo int, n int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·gatherAVX2(SB), NOSPLIT, $0-40
+	MOVQ         rows+0(FP), AX
+	MOVQ         members+16(FP), CX
+	MOVQ         lo+24(FP), DX
+	MOVQ         $0x7fffffff7fffffff, BX
+	VMOVQ        BX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0x7f8000007f800000, BX
+	VMOVQ        BX, X1
+	VPBROADCASTQ X1, Y1
+	VPXOR        Y2, Y2, Y2
+	VPXOR        Y3, Y3, Y3
+	VPXOR        Y4, Y4, Y4
+	VPXOR        Y5, Y5, Y5
+	VPXOR        Y6, Y6, Y6
+	VPXOR        Y7, Y7, Y7
+	VPXOR        Y8, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	MOVQ         n+32(FP), SI
+	XORQ         BX, BX
+
+loop:
+	MOVQ       (CX), DI
+	PREFETCHT1 512(DI)(DX*4)
+	VMOVDQU    (DI)(DX*4), Y10
+	VANDPS     Y0, Y10, Y11
+	VPCMPGTD   Y11, Y1, Y11
+	VPSUBD     Y11, Y2, Y2
+	VBLENDVPS  Y11, Y10, Y1, Y10
+	VMOVDQU    Y10, (AX)
+	VMOVDQU    32(DI)(DX*4), Y10
+	VANDPS     Y0, Y10, Y11
+	VPCMPGTD   Y11, Y1, Y11
+	VPSUBD     Y11, Y3, Y3
+	VBLENDVPS  Y11, Y10, Y1, Y10
+	VMOVDQU    Y10, 32(AX)
+	PREFETCHT1 576(DI)(DX*4)
+	VMOVDQU    64(DI)(DX*4), Y10
+	VANDPS     Y0, Y10, Y11
+	VPCMPGTD   Y11, Y1, Y11
+	VPSUBD     Y11, Y4, Y4
+	VBLENDVPS  Y11, Y10, Y1, Y10
+	VMOVDQU    Y10, 64(AX)
+	VMOVDQU    96(DI)(DX*4), Y10
+	VANDPS     Y0, Y10, Y11
+	VPCMPGTD   Y11, Y1, Y11
+	VPSUBD     Y11, Y5, Y5
+	VBLENDVPS  Y11, Y10, Y1, Y10
+	VMOVDQU    Y10, 96(AX)
+	PREFETCHT1 640(DI)(DX*4)
+	VMOVDQU    128(DI)(DX*4), Y10
+	VANDPS     Y0, Y10, Y11
+	VPCMPGTD   Y11, Y1, Y11
+	VPSUBD     Y11, Y6, Y6
+	VBLENDVPS  Y11, Y10, Y1, Y10
+	VMOVDQU    Y10, 128(AX)
+	VMOVDQU    160(DI)(DX*4), Y10
+	VANDPS     Y0, Y10, Y11
+	VPCMPGTD   Y11, Y1, Y11
+	VPSUBD     Y11, Y7, Y7
+	VBLENDVPS  Y11, Y10, Y1, Y10
+	VMOVDQU    Y10, 160(AX)
+	PREFETCHT1 704(DI)(DX*4)
+	VMOVDQU    192(DI)(DX*4), Y10
+	VANDPS     Y0, Y10, Y11
+	VPCMPGTD   Y11, Y1, Y11
+	VPSUBD     Y11, Y8, Y8
+	VBLENDVPS  Y11, Y10, Y1, Y10
+	VMOVDQU    Y10, 192(AX)
+	VMOVDQU    224(DI)(DX*4), Y10
+	VANDPS     Y0, Y10, Y11
+	VPCMPGTD   Y11, Y1, Y11
+	VPSUBD     Y11, Y9, Y9
+	VBLENDVPS  Y11, Y10, Y1, Y10
+	VMOVDQU    Y10, 224(AX)
+	ADDQ       $0x00000100, AX
+	ADDQ       $0x18, CX
+	ADDQ       $0x00000001, BX
+	CMPQ       BX, SI
+	JLT        loop
+	MOVQ       present+8(FP), AX
+	VPACKUSDW  Y3, Y2, Y0
+	VPERMQ     $0xd8, Y0, Y0
+	VMOVDQU    Y0, (AX)
+	VPACKUSDW  Y5, Y4, Y0
+	VPERMQ     $0xd8, Y0, Y0
+	VMOVDQU    Y0, 32(AX)
+	VPACKUSDW  Y7, Y6, Y0
+	VPERMQ     $0xd8, Y0, Y0
+	VMOVDQU    Y0, 64(AX)
+	VPACKUSDW  Y9, Y8, Y0
+	VPERMQ     $0xd8, Y0, Y0
+	VMOVDQU    Y0, 96(AX)
+	VZEROUPPER
+	RET
+
 // func sortColumnsAVX2(rows *float32, pairs *uint32, n int)
 // Requires: AVX
 TEXT ·sortColumnsAVX2(SB), NOSPLIT, $0-24
@@ -411,39 +531,59 @@ member:
 // func addRunningCount16AVX2(dst *uint16, below *uint16, cells *uint64, counts *uint16, n int)
 // Requires: AVX, AVX2
 TEXT ·addRunningCount16AVX2(SB), NOSPLIT, $0-40
-	MOVQ         dst+0(FP), AX
-	MOVQ         below+8(FP), CX
-	MOVQ         cells+16(FP), DX
-	MOVQ         counts+24(FP), BX
-	MOVQ         $0x0f0e0f0e0f0e0f0e, SI
-	VMOVQ        SI, X0
-	VPBROADCASTQ X0, Y0
-	VPXOR        Y1, Y1, Y1
-	MOVQ         n+32(FP), DI
-	XORQ         SI, SI
+	MOVQ  dst+0(FP), AX
+	MOVQ  below+8(FP), CX
+	MOVQ  cells+16(FP), DX
+	MOVQ  counts+24(FP), BX
+	VPXOR Y0, Y0, Y0
+	MOVQ  n+32(FP), DI
+	XORQ  SI, SI
 
 loop:
-	MOVBQZX      (DX), R8
-	ADDQ         R8, R8
-	VMOVDQU      (BX)(R8*8), X2
-	MOVBQZX      1(DX), R9
-	ADDQ         R9, R9
-	VINSERTI128  $0x01, (BX)(R9*8), Y2, Y2
-	ADDQ         $0x02, DX
-	VPBROADCASTW 14(BX)(R8*8), Y3
-	VPSHUFB      Y0, Y2, Y4
-	VPXOR        Y5, Y5, Y5
-	VPBLENDD     $0x0f, Y5, Y3, Y3
-	VPADDW       Y3, Y2, Y2
-	VPADDW       Y1, Y2, Y3
-	VPADDW       (CX)(SI*2), Y3, Y3
-	VMOVDQU      Y3, (AX)(SI*2)
-	VPERM2I128   $0x01, Y4, Y4, Y3
-	VPADDW       Y4, Y3, Y3
-	VPADDW       Y3, Y1, Y1
-	ADDQ         $0x00000010, SI
-	CMPQ         SI, DI
-	JLT          loop
+	MOVBQZX (DX), R8
+	SHLQ    $0x06, R8
+	MOVBQZX 1(DX), R9
+	SHLQ    $0x06, R9
+	VPADDW  16(BX)(R8*1), Y0, Y1
+	VPADDW  (BX)(R9*1), Y1, Y1
+	VPADDW  (CX)(SI*2), Y1, Y1
+	VMOVDQU Y1, (AX)(SI*2)
+	VPADDW  32(BX)(R8*1), Y0, Y0
+	VPADDW  32(BX)(R9*1), Y0, Y0
+	MOVBQZX 2(DX), R8
+	SHLQ    $0x06, R8
+	MOVBQZX 3(DX), R9
+	SHLQ    $0x06, R9
+	VPADDW  16(BX)(R8*1), Y0, Y1
+	VPADDW  (BX)(R9*1), Y1, Y1
+	VPADDW  32(CX)(SI*2), Y1, Y1
+	VMOVDQU Y1, 32(AX)(SI*2)
+	VPADDW  32(BX)(R8*1), Y0, Y0
+	VPADDW  32(BX)(R9*1), Y0, Y0
+	MOVBQZX 4(DX), R8
+	SHLQ    $0x06, R8
+	MOVBQZX 5(DX), R9
+	SHLQ    $0x06, R9
+	VPADDW  16(BX)(R8*1), Y0, Y1
+	VPADDW  (BX)(R9*1), Y1, Y1
+	VPADDW  64(CX)(SI*2), Y1, Y1
+	VMOVDQU Y1, 64(AX)(SI*2)
+	VPADDW  32(BX)(R8*1), Y0, Y0
+	VPADDW  32(BX)(R9*1), Y0, Y0
+	MOVBQZX 6(DX), R8
+	SHLQ    $0x06, R8
+	MOVBQZX 7(DX), R9
+	SHLQ    $0x06, R9
+	VPADDW  16(BX)(R8*1), Y0, Y1
+	VPADDW  (BX)(R9*1), Y1, Y1
+	VPADDW  96(CX)(SI*2), Y1, Y1
+	VMOVDQU Y1, 96(AX)(SI*2)
+	VPADDW  32(BX)(R8*1), Y0, Y0
+	VPADDW  32(BX)(R9*1), Y0, Y0
+	ADDQ    $0x08, DX
+	ADDQ    $0x00000040, SI
+	CMPQ    SI, DI
+	JLT     loop
 	VZEROUPPER
 	RET
 
@@ -459,17 +599,57 @@ TEXT ·addRunningCount32AVX2(SB), NOSPLIT, $0-40
 	XORQ  SI, SI
 
 loop:
-	MOVBQZX      (DX), R8
-	INCQ         DX
-	SHLQ         $0x05, R8
-	VPADDD       (BX)(R8*1), Y0, Y1
-	VPADDD       (CX)(SI*4), Y1, Y1
-	VMOVDQU      Y1, (AX)(SI*4)
-	VPBROADCASTD 28(BX)(R8*1), Y1
-	VPADDD       Y1, Y0, Y0
-	ADDQ         $0x00000008, SI
-	CMPQ         SI, DI
-	JLT          loop
+	MOVBQZX (DX), R8
+	SHLQ    $0x07, R8
+	INCQ    DX
+	VPADDD  32(BX)(R8*1), Y0, Y1
+	VPADDD  (CX)(SI*4), Y1, Y1
+	VMOVDQU Y1, (AX)(SI*4)
+	VPADDD  64(BX)(R8*1), Y0, Y0
+	ADDQ    $0x00000008, SI
+	CMPQ    SI, DI
+	JLT     loop
+	VZEROUPPER
+	RET
+
+// func markAboveAVX2(bits *uint64, x *float32, limit float32, n int)
+// Requires: AVX, AVX2
+TEXT ·markAboveAVX2(SB), NOSPLIT, $0-32
+	VBROADCASTSS limit+16(FP), Y0
+	MOVQ         bits+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         $0x0703060205010400, DX
+	VMOVQ        DX, X1
+	VPBROADCASTQ X1, Y1
+	VPMOVZXBD    X1, Y1
+	MOVQ         n+24(FP), BX
+	XORQ         DX, DX
+
+loop:
+	VCMPPS    $0x11, 96(CX)(DX*4), Y0, Y2
+	VCMPPS    $0x11, 64(CX)(DX*4), Y0, Y3
+	VPACKSSDW Y2, Y3, Y2
+	VCMPPS    $0x11, 32(CX)(DX*4), Y0, Y3
+	VCMPPS    $0x11, (CX)(DX*4), Y0, Y4
+	VPACKSSDW Y3, Y4, Y3
+	VPACKSSWB Y2, Y3, Y2
+	VPERMD    Y2, Y1, Y2
+	VPMOVMSKB Y2, SI
+	MOVL      SI, (AX)
+	VCMPPS    $0x11, 224(CX)(DX*4), Y0, Y2
+	VCMPPS    $0x11, 192(CX)(DX*4), Y0, Y3
+	VPACKSSDW Y2, Y3, Y2
+	VCMPPS    $0x11, 160(CX)(DX*4), Y0, Y3
+	VCMPPS    $0x11, 128(CX)(DX*4), Y0, Y4
+	VPACKSSDW Y3, Y4, Y3
+	VPACKSSWB Y2, Y3, Y2
+	VPERMD    Y2, Y1, Y2
+	VPMOVMSKB Y2, SI
+	MOVL      SI, 4(AX)
+	ADDQ      $0x08, AX
+	ADDQ      $0x00000040, DX
+	CMPQ      DX, BX
+	JLT       loop
 	VZEROUPPER
 	RET
 
@@ -672,6 +852,96 @@ loop:
 	VZEROUPPER
 	RET
 
+// func weighWindowsAVX2(sums *float64, fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, w *float64, width int, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·weighWindowsAVX2(SB), NOSPLIT, $0-64
+	MOVQ  w+40(FP), AX
+	MOVQ  width+48(FP), CX
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	MOVQ  fTop+8(FP), DX
+	MOVQ  fBottom+16(FP), BX
+	LEAQ  (DX)(CX*2), SI
+	LEAQ  (BX)(CX*2), DI
+	MOVQ  oTop+24(FP), R8
+	MOVQ  oBottom+32(FP), R9
+	LEAQ  (R8)(CX*2), R10
+	LEAQ  (R9)(CX*2), CX
+	MOVQ  n+56(FP), R12
+	XORQ  R11, R11
+
+loop:
+	VMOVDQU      (DX)(R11*2), Y3
+	VPSUBW       (BX)(R11*2), Y3, Y3
+	VMOVDQU      (SI)(R11*2), Y4
+	VPSUBW       (DI)(R11*2), Y4, Y4
+	VPSUBW       Y3, Y4, Y3
+	VMOVDQU      (R8)(R11*2), Y4
+	VPSUBW       (R9)(R11*2), Y4, Y4
+	VMOVDQU      (R10)(R11*2), Y5
+	VPSUBW       (CX)(R11*2), Y5, Y5
+	VPSUBW       Y4, Y5, Y4
+	VPMOVZXWD    X3, Y5
+	VPMOVZXWD    X4, Y6
+	VCVTDQ2PD    X5, Y7
+	VCVTDQ2PD    X6, Y8
+	VMOVDQU      (AX)(R11*8), Y9
+	VSUBPD       Y8, Y7, Y10
+	VMULPD       Y10, Y10, Y10
+	VFMADD231PD  Y9, Y10, Y0
+	VMULPD       Y7, Y7, Y7
+	VFMADD231PD  Y9, Y7, Y1
+	VMULPD       Y8, Y8, Y7
+	VFMADD231PD  Y9, Y7, Y2
+	VEXTRACTI128 $0x01, Y5, X5
+	VCVTDQ2PD    X5, Y5
+	VEXTRACTI128 $0x01, Y6, X6
+	VCVTDQ2PD    X6, Y6
+	VMOVDQU      32(AX)(R11*8), Y7
+	VSUBPD       Y6, Y5, Y8
+	VMULPD       Y8, Y8, Y8
+	VFMADD231PD  Y7, Y8, Y0
+	VMULPD       Y5, Y5, Y5
+	VFMADD231PD  Y7, Y5, Y1
+	VMULPD       Y6, Y6, Y5
+	VFMADD231PD  Y7, Y5, Y2
+	VEXTRACTI128 $0x01, Y3, X3
+	VPMOVZXWD    X3, Y3
+	VEXTRACTI128 $0x01, Y4, X4
+	VPMOVZXWD    X4, Y4
+	VCVTDQ2PD    X3, Y5
+	VCVTDQ2PD    X4, Y6
+	VMOVDQU      64(AX)(R11*8), Y7
+	VSUBPD       Y6, Y5, Y8
+	VMULPD       Y8, Y8, Y8
+	VFMADD231PD  Y7, Y8, Y0
+	VMULPD       Y5, Y5, Y5
+	VFMADD231PD  Y7, Y5, Y1
+	VMULPD       Y6, Y6, Y5
+	VFMADD231PD  Y7, Y5, Y2
+	VEXTRACTI128 $0x01, Y3, X3
+	VCVTDQ2PD    X3, Y3
+	VEXTRACTI128 $0x01, Y4, X4
+	VCVTDQ2PD    X4, Y4
+	VMOVDQU      96(AX)(R11*8), Y5
+	VSUBPD       Y4, Y3, Y6
+	VMULPD       Y6, Y6, Y6
+	VFMADD231PD  Y5, Y6, Y0
+	VMULPD       Y3, Y3, Y3
+	VFMADD231PD  Y5, Y3, Y1
+	VMULPD       Y4, Y4, Y3
+	VFMADD231PD  Y5, Y3, Y2
+	ADDQ         $0x00000010, R11
+	CMPQ         R11, R12
+	JLT          loop
+	MOVQ         sums+0(FP), AX
+	VMOVDQU      Y0, (AX)
+	VMOVDQU      Y1, 32(AX)
+	VMOVDQU      Y2, 64(AX)
+	VZEROUPPER
+	RET
+
 // func windowSumsAVX2(dst *float64, top *float64, bottom *float64, width int, n int)
 // Requires: AVX
 TEXT ·windowSumsAVX2(SB), NOSPLIT, $0-40
@@ -697,55 +967,42 @@ loop:
 	VZEROUPPER
 	RET
 
-// func sumFractionsAVX2(sums *float64, f *float64, o *float64, cells *float64, centreF *float64, centreO *float64, w *float64, least float64, n int)
+// func sumFractionsAVX2(sums *float64, f *float64, o *float64, cells *float64, centreF *float64, centreO *float64, w *float64, n int)
 // Requires: AVX, AVX2, FMA3
-TEXT ·sumFractionsAVX2(SB), NOSPLIT, $0-72
-	MOVQ         f+8(FP), AX
-	MOVQ         o+16(FP), CX
-	MOVQ         cells+24(FP), DX
-	MOVQ         w+48(FP), BX
-	MOVQ         centreF+32(FP), SI
-	MOVQ         centreO+40(FP), DI
-	VBROADCASTSD least+56(FP), Y0
-	MOVQ         $0x3ff0000000000000, R8
-	VMOVQ        R8, X1
-	VPBROADCASTQ X1, Y1
-	VPXOR        Y2, Y2, Y2
-	VPXOR        Y3, Y3, Y3
-	VPXOR        Y4, Y4, Y4
-	VPXOR        Y5, Y5, Y5
-	VPXOR        Y6, Y6, Y6
-	VPXOR        Y7, Y7, Y7
-	MOVQ         n+64(FP), R9
-	XORQ         R8, R8
+TEXT ·sumFractionsAVX2(SB), NOSPLIT, $0-64
+	MOVQ  f+8(FP), AX
+	MOVQ  o+16(FP), CX
+	MOVQ  cells+24(FP), DX
+	MOVQ  w+48(FP), BX
+	MOVQ  centreF+32(FP), SI
+	MOVQ  centreO+40(FP), DI
+	VPXOR Y0, Y0, Y0
+	VPXOR Y1, Y1, Y1
+	VPXOR Y2, Y2, Y2
+	VPXOR Y3, Y3, Y3
+	MOVQ  n+56(FP), R9
+	XORQ  R8, R8
 
 loop:
-	VMOVDQU     (DX)(R8*8), Y8
-	VCMPPD      $0x1d, Y0, Y8, Y9
-	VANDPD      (BX)(R8*8), Y9, Y10
-	VMULPD      Y8, Y8, Y8
-	VDIVPD      Y8, Y10, Y8
-	VANDPD      Y9, Y8, Y8
-	VANDPD      Y1, Y9, Y9
-	VADDPD      Y9, Y2, Y2
-	VADDPD      Y10, Y3, Y3
-	VMOVDQU     (AX)(R8*8), Y9
-	VSUBPD      (CX)(R8*8), Y9, Y11
-	VMULPD      Y11, Y11, Y11
-	VFMADD231PD Y8, Y11, Y4
-	VMULPD      (CX)(R8*8), Y9, Y9
-	VFMADD231PD Y8, Y9, Y5
-	VFMADD231PD (SI)(R8*8), Y10, Y6
-	VFMADD231PD (DI)(R8*8), Y10, Y7
+	VMOVDQU     (DX)(R8*8), Y4
+	VMOVDQU     (BX)(R8*8), Y5
+	VMULPD      Y4, Y4, Y4
+	VDIVPD      Y4, Y5, Y4
+	VMOVDQU     (AX)(R8*8), Y6
+	VSUBPD      (CX)(R8*8), Y6, Y7
+	VMULPD      Y7, Y7, Y7
+	VFMADD231PD Y4, Y7, Y0
+	VMULPD      (CX)(R8*8), Y6, Y6
+	VFMADD231PD Y4, Y6, Y1
+	VFMADD231PD (SI)(R8*8), Y5, Y2
+	VFMADD231PD (DI)(R8*8), Y5, Y3
 	ADDQ        $0x00000004, R8
 	CMPQ        R8, R9
 	JLT         loop
 	MOVQ        sums+0(FP), AX
-	VMOVDQU     Y2, (AX)
-	VMOVDQU     Y3, 32(AX)
-	VMOVDQU     Y4, 64(AX)
-	VMOVDQU     Y5, 96(AX)
-	VMOVDQU     Y6, 128(AX)
-	VMOVDQU     Y7, 160(AX)
+	VMOVDQU     Y0, (AX)
+	VMOVDQU     Y1, 32(AX)
+	VMOVDQU     Y2, 64(AX)
+	VMOVDQU     Y3, 96(AX)
 	VZEROUPPER
 	RET

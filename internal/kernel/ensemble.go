@@ -28,6 +28,28 @@ const Width = 64
 // A Row holds one member, or after [SortColumns] one rank, at [Width] points.
 type Row [Width]float32
 
+// Gather copies the members' values from lo into the first len(present) columns
+// of rows, with +Inf for each that is not finite, and counts the others.
+func Gather(rows []Row, present []uint16, members [][]float32, lo int) {
+	rows = rows[:len(members)]
+	if useAVX2 && len(present) == Width {
+		for _, x := range members {
+			_ = x[lo+Width-1]
+		}
+		gatherAVX2(&rows[0][0], &present[0], &members[0], lo, len(members))
+		return
+	}
+	clear(present)
+	for k, x := range members {
+		for i, v := range x[lo:][:len(present)] {
+			if rows[k][i] = float32(math.Inf(1)); IsFinite(v) {
+				rows[k][i] = v
+				present[i]++
+			}
+		}
+	}
+}
+
 // SortColumns sorts each of the first n columns of rows into ascending order,
 // and may sort the others. A column that holds NaN comes out garbled.
 func SortColumns(rows []Row, n int) {

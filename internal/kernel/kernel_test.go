@@ -58,6 +58,14 @@ func TestMarkTwins(t *testing.T) {
 	})
 }
 
+func TestMarkAboveTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		bits := random(n/64+2, r.Uint64)
+		MarkAbove(bits, awkward(r, n), 0.1)
+		return bits
+	})
+}
+
 func TestCountTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		within, below, notAbove := counts(r, n+1, 9), counts(r, n+1, 9), counts(r, n+1, 9)
@@ -85,6 +93,15 @@ func TestAddDeviationsTwins(t *testing.T) {
 		AddDeviations(sum, squares, awkward(r, n), awkward(r, n))
 		AddDeviations(sum, squares, field(r, n), field(r, n))
 		return [][]float64{sum, squares}
+	})
+}
+
+func TestGatherTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		members := random(n%70+1, func() []float32 { return awkward(r, 3+Width) })
+		rows, present := make([]Row, len(members)), counts(r, Width, 9)
+		Gather(rows, present, members, 3)
+		return []any{rows, present}
 	})
 }
 
@@ -117,7 +134,7 @@ func TestRunningSumTwins(t *testing.T) {
 }
 
 // windowProducts uses bands that are nearly full or nearly empty, to strain the sums.
-func windowProducts[T Count](r *rand.Rand, n int, widths ...int) (all []uint64) {
+func windowProducts[T Count](r *rand.Rand, n int, widths ...int) (all []string) {
 	for _, width := range widths {
 		band := func(wet float64) *Band[T] {
 			b := &Band[T]{make([]T, n+width+1), random(n+width+1, func() T { return T(r.Uint32()) }), width}
@@ -130,8 +147,7 @@ func windowProducts[T Count](r *rand.Rand, n int, widths ...int) (all []uint64) 
 		}
 		f := band(0.999)
 		for _, o := range []*Band[T]{band(0.001), band(0.999)} {
-			squares, products := WindowProducts(o, f, 1, n+1)
-			all = append(all, squares, products)
+			all = append(all, fmt.Sprint(WindowProducts(o, f, 1, n+1)), fmt.Sprint(WeighWindows(o, f, 1, random(n, r.Float64))))
 		}
 	}
 	return all
@@ -146,9 +162,9 @@ func TestWindowTwins(t *testing.T) {
 func TestFractionTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		column := func() []float64 { return random(n+3, r.Float64) }
-		x := Windows{column(), column(), random(n+3, func() float64 { return float64(r.IntN(5)) }), column(), column()}
+		x := Windows{column(), column(), random(n+3, func() float64 { return float64(1 + r.IntN(5)) }), column(), column()}
 		WindowSums(x.F[:n], &Band[float64]{column(), column(), 3})
-		return SumFractions(&x, 1, random(n, r.Float64), 2)
+		return SumFractions(&x, 1, random(n, r.Float64))
 	})
 }
 

@@ -16,11 +16,13 @@ const MaxWidth16 = 181
 
 var runningCounts16, runningCounts32 = runningCounts[uint16](), runningCounts[uint32]()
 
-// runningCounts returns, at [b][k], the number of set bits of b up to and with bit k.
-func runningCounts[T Count]() (table [256][8]T) {
+// runningCounts returns for each byte: 8 zeros; its number of set bits up to and
+// with each of the 8; and the total, 16 times. So any 16 in a row, taken at a
+// multiple of 8, are what the byte adds to a vector that lies there.
+func runningCounts[T Count]() (table [256][32]T) {
 	for b := range table {
-		for k := range 8 {
-			table[b][k] = T(bits.OnesCount8(uint8(b << (7 - k))))
+		for k := range 24 {
+			table[b][8+k] = T(bits.OnesCount(uint(b) & (2<<k - 1)))
 		}
 	}
 	return table
@@ -44,6 +46,22 @@ func AddRunningCount[T Count](dst, below []T, cells []uint64) {
 	for i := range dst {
 		run += T(cells[i/64] >> (i % 64) & 1)
 		dst[i] = below[i] + run
+	}
+}
+
+// MarkAbove sets bit i%64 of bits[i/64] where x[i] > limit, and clears the rest
+// of those words.
+func MarkAbove(bits []uint64, x []float32, limit float32) {
+	bits = bits[:(len(x)+63)/64]
+	done := vectorPart(len(x), 64)
+	if done > 0 {
+		markAboveAVX2(&bits[0], &x[0], limit, done)
+	}
+	clear(bits[done/64:])
+	for i := done; i < len(x); i++ {
+		if x[i] > limit {
+			bits[i/64] |= 1 << (i % 64)
+		}
 	}
 }
 
@@ -114,6 +132,26 @@ func WindowProducts[T Count](f, o *Band[T], lo, hi int) (squares, products uint6
 	return squares, products
 }
 
+// WeighWindows returns the sums of w·(p-q)², w·p² and w·q² over the len(w)
+// windows that begin at lo, p of f and q of o. The bands share a width.
+func WeighWindows[T Count](f, o *Band[T], lo int, w []float64) (squares, ff, oo float64) {
+	var s [3]lanes
+	done, width := 0, f.Width
+	if f, narrow := any(f).(*Band[uint16]); narrow && vectorPart(len(w), 16) > 0 {
+		o := any(o).(*Band[uint16])
+		done = vectorPart(len(w), 16)
+		_, _ = f.Sum(lo, lo+done-1+width), o.Sum(lo, lo+done-1+width)
+		weighWindowsAVX2(&s[0][0], &f.Top[lo], &f.Bottom[lo], &o.Top[lo], &o.Bottom[lo], &w[0], width, done)
+	}
+	for i := done; i < len(w); i++ {
+		p, q, l := float64(f.Sum(lo+i, lo+i+width)), float64(o.Sum(lo+i, lo+i+width)), i%4
+		s[0][l] = math.FMA(w[i], (p-q)*(p-q), s[0][l])
+		s[1][l] = math.FMA(w[i], p*p, s[1][l])
+		s[2][l] = math.FMA(w[i], q*q, s[2][l])
+	}
+	return s[0].total(), s[1].total(), s[2].total()
+}
+
 // WindowSums fills dst with the first windows of b.
 func WindowSums(dst []float64, b *Band[float64]) {
 	done := vectorPart(len(dst), 4)
@@ -133,35 +171,28 @@ type Windows struct {
 	CentreF, CentreO []float64 // events at the centre
 }
 
-// Fractions are sums over window centres. All but Centres are weighted.
+// Fractions are weighted sums over window centres.
 type Fractions struct {
-	Centres, Weight   float64
 	Squares, Products float64 // of the difference of the two fractions; of the two
 	CentreF, CentreO  float64
 }
 
-// SumFractions sums over the len(w) centres that begin at from, leaving out
-// those with fewer than least cells. least must be positive.
-func SumFractions(x *Windows, from int, w []float64, least float64) Fractions {
+// SumFractions sums over the len(w) centres that begin at from. Each must have cells.
+func SumFractions(x *Windows, from int, w []float64) Fractions {
 	n := len(w)
 	f, o, cells := x.F[from:][:n], x.O[from:][:n], x.Cells[from:][:n]
 	centreF, centreO := x.CentreF[from:][:n], x.CentreO[from:][:n]
-	var s [6]lanes
+	var s [4]lanes
 	done := vectorPart(n, 4)
 	if done > 0 {
-		sumFractionsAVX2(&s[0][0], &f[0], &o[0], &cells[0], &centreF[0], &centreO[0], &w[0], least, done)
+		sumFractionsAVX2(&s[0][0], &f[0], &o[0], &cells[0], &centreF[0], &centreO[0], &w[0], done)
 	}
 	for i := done; i < n; i++ {
-		if cells[i] < least {
-			continue
-		}
 		scaled, d, l := w[i]/(cells[i]*cells[i]), f[i]-o[i], i%4
-		s[0][l]++
-		s[1][l] += w[i]
-		s[2][l] = math.FMA(scaled, d*d, s[2][l])
-		s[3][l] = math.FMA(scaled, f[i]*o[i], s[3][l])
-		s[4][l] = math.FMA(w[i], centreF[i], s[4][l])
-		s[5][l] = math.FMA(w[i], centreO[i], s[5][l])
+		s[0][l] = math.FMA(scaled, d*d, s[0][l])
+		s[1][l] = math.FMA(scaled, f[i]*o[i], s[1][l])
+		s[2][l] = math.FMA(w[i], centreF[i], s[2][l])
+		s[3][l] = math.FMA(w[i], centreO[i], s[3][l])
 	}
-	return Fractions{s[0].total(), s[1].total(), s[2].total(), s[3].total(), s[4].total(), s[5].total()}
+	return Fractions{s[0].total(), s[1].total(), s[2].total(), s[3].total()}
 }

@@ -20,7 +20,6 @@ const (
 const (
 	signless64 = 0x7fffffffffffffff
 	infinity64 = 0x7ff0000000000000
-	one64      = 0x3ff0000000000000
 )
 
 func main() {
@@ -30,14 +29,17 @@ func main() {
 	weighClasses()
 	moments()
 	addDeviations()
+	gather()
 	sortColumns()
 	distances()
 	addRunningCount16()
 	addRunningCount32()
+	markAbove()
 	scale()
 	addRunningSum()
 	windowProducts16()
 	windowProducts32()
+	weighWindows()
 	windowSums()
 	sumFractions()
 	Generate()

@@ -24,17 +24,24 @@ func between() func(Mem) reg.VecVirtual {
 
 func markWithin() {
 	function("markWithin", "(bits *uint64, x *float32, low, high float32, n int)")
-	bits, x, within := argument("bits"), arrayOf("x", 4), between()
+	mark(between())
+}
+
+// mark emits a function that sets bits where x passes a test.
+func mark(test func(Mem) reg.VecVirtual) {
+	bits, x := argument("bits"), arrayOf("x", 4)
 	inOrder := constant(0x0703060205010400) // undoes the interleaving of two packings
 	VPMOVZXBD(inOrder.AsX(), inOrder)
-	loop(32, func(i reg.Register) {
-		half := func(offset int) reg.VecVirtual {
-			return op(VPACKSSDW, within(x.at(i).Offset(offset+32)), within(x.at(i).Offset(offset)))
+	loop(64, func(i reg.Register) {
+		sixteen := func(k int) reg.VecVirtual {
+			return op(VPACKSSDW, test(x.at(i).Offset(64*k+32)), test(x.at(i).Offset(64*k)))
 		}
-		mask := GP32()
-		VPMOVMSKB(op(VPERMD, op(VPACKSSWB, half(64), half(0)), inOrder), mask)
-		MOVL(mask, Mem{Base: bits})
-		ADDQ(U8(4), bits)
+		for k := range 2 {
+			mask := GP32()
+			VPMOVMSKB(op(VPERMD, op(VPACKSSWB, sixteen(2*k+1), sixteen(2*k)), inOrder), mask)
+			MOVL(mask, Mem{Base: bits, Disp: 4 * k})
+		}
+		ADDQ(U8(8), bits)
 	})
 	finish()
 }
@@ -129,6 +136,36 @@ func addDeviations() {
 		VFMADD213PD(squares.at(i), d, d)
 		VMOVDQU(d, squares.at(i))
 	})
+	finish()
+}
+
+func gather() {
+	function("gather", "(rows *float32, present *uint16, members *[]float32, lo, n int)")
+	rows, members, lo := argument("rows"), argument("members"), argument("lo")
+	signless, infinity, counts := constant(0x7fffffff7fffffff), constant(0x7f8000007f800000), zeros(rowBytes/32)
+	loop(1, func(reg.Register) {
+		x := array{GP64(), 4}
+		MOVQ(Mem{Base: members}, x.base)
+		for k, count := range counts {
+			if k%2 == 0 { // there are too many members for the CPU to foresee
+				PREFETCHT1(x.at(lo).Offset(2*rowBytes + 32*k))
+			}
+			v := load(x.at(lo).Offset(32 * k))
+			finite := YMM()
+			VPCMPGTD(op(VANDPS, signless, v), infinity, finite)
+			VPSUBD(finite, count, count)
+			VBLENDVPS(finite, v, infinity, v)
+			VMOVDQU(v, Mem{Base: rows, Disp: 32 * k})
+		}
+		ADDQ(U32(rowBytes), rows)
+		ADDQ(U8(24), members) // a slice
+	})
+	present := Mem{Base: argument("present")}
+	for k := 0; k < len(counts); k += 2 {
+		packed := op(VPACKUSDW, counts[k+1], counts[k])
+		VPERMQ(U8(0b11_01_10_00), packed, packed) // packing interleaves the halves
+		VMOVDQU(packed, present.Offset(16*k))
+	}
 	finish()
 }
 

@@ -6,30 +6,26 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+// ofByte returns the entry of kernel.runningCounts, of 2^shift bytes, for a byte of cells.
+func ofByte(cells Mem, counts reg.Register, shift uint8) Mem {
+	b := GP64()
+	MOVBQZX(cells, b)
+	SHLQ(U8(shift), b)
+	return Mem{Base: counts, Index: b, Scale: 1}
+}
+
 func addRunningCount16() {
 	function("addRunningCount16", "(dst, below *uint16, cells *uint64, counts *uint16, n int)")
 	dst, below, cells, counts := arrayOf("dst", 2), arrayOf("below", 2), argument("cells"), argument("counts")
-	lastWord, run := constant(0x0f0e0f0e0f0e0f0e), zeros(1)[0]
-	loop(16, func(i reg.Register) {
-		ofByte := func(k int) Mem {
-			b := GP64()
-			MOVBQZX(Mem{Base: cells, Disp: k}, b)
-			ADDQ(b, b)
-			return Mem{Base: counts, Index: b, Scale: 8}
+	run := zeros(1)[0]
+	loop(64, func(i reg.Register) {
+		for k := range 4 {
+			first, second := ofByte(Mem{Base: cells, Disp: 2 * k}, counts, 6), ofByte(Mem{Base: cells, Disp: 2*k + 1}, counts, 6)
+			within := op(VPADDW, second, op(VPADDW, first.Offset(16), run))
+			VMOVDQU(op(VPADDW, below.at(i).Offset(32*k), within), dst.at(i).Offset(32*k))
+			VPADDW(second.Offset(32), op(VPADDW, first.Offset(32), run), run)
 		}
-		x, first := YMM(), ofByte(0)
-		VMOVDQU(first, x.AsX())
-		VINSERTI128(U8(1), ofByte(1), x, x)
-		ADDQ(U8(2), cells)
-		firstTotal := YMM()
-		VPBROADCASTW(first.Offset(14), firstTotal)
-		totals := op(VPSHUFB, lastWord, x)
-		VPBLENDD(U8(0x0f), zeros(1)[0], firstTotal, firstTotal) // the upper half follows the lower
-		VPADDW(firstTotal, x, x)
-		VMOVDQU(op(VPADDW, below.at(i), op(VPADDW, run, x)), dst.at(i))
-		swapped := YMM()
-		VPERM2I128(U8(0x01), totals, totals, swapped)
-		VPADDW(op(VPADDW, totals, swapped), run, run)
+		ADDQ(U8(8), cells)
 	})
 	finish()
 }
@@ -39,16 +35,22 @@ func addRunningCount32() {
 	dst, below, cells, counts := arrayOf("dst", 4), arrayOf("below", 4), argument("cells"), argument("counts")
 	run := zeros(1)[0]
 	loop(8, func(i reg.Register) {
-		b, total := GP64(), YMM()
-		MOVBQZX(Mem{Base: cells}, b)
+		entry := ofByte(Mem{Base: cells}, counts, 7)
 		INCQ(cells)
-		SHLQ(U8(5), b)
-		ofByte := Mem{Base: counts, Index: b, Scale: 1}
-		VMOVDQU(op(VPADDD, below.at(i), op(VPADDD, ofByte, run)), dst.at(i))
-		VPBROADCASTD(ofByte.Offset(28), total)
-		VPADDD(total, run, run)
+		VMOVDQU(op(VPADDD, below.at(i), op(VPADDD, entry.Offset(32), run)), dst.at(i))
+		VPADDD(entry.Offset(64), run, run)
 	})
 	finish()
+}
+
+func markAbove() {
+	function("markAbove", "(bits *uint64, x *float32, limit float32, n int)")
+	limit := broadcast(VBROADCASTSS, "limit")
+	mark(func(m Mem) reg.VecVirtual {
+		above := YMM()
+		VCMPPS(less, m, limit, above)
+		return above
+	})
 }
 
 func scale() {
@@ -131,6 +133,37 @@ func windowProducts16() {
 	returnProducts(wide)
 }
 
+func weighWindows() {
+	function("weighWindows", "(sums *float64, fTop, fBottom, oTop, oBottom *uint16, w *float64, width, n int)")
+	w, width, s := arrayOf("w", 8), argument("width"), zeros(3)
+	f := band(arrayOf("fTop", 2), arrayOf("fBottom", 2), width, VPSUBW)
+	o := band(arrayOf("oTop", 2), arrayOf("oBottom", 2), width, VPSUBW)
+	// half emits the low or the high half of v, converted to twice its size.
+	half := func(convert func(...Op), v reg.VecVirtual, k int) reg.VecVirtual {
+		x, wide := v.AsX(), YMM()
+		if k == 1 {
+			x = XMM()
+			VEXTRACTI128(U8(1), v, x)
+		}
+		convert(x, wide)
+		return wide
+	}
+	loop(16, func(i reg.Register) {
+		p16, q16 := f(i), o(i)
+		for j := range 2 {
+			p32, q32 := half(VPMOVZXWD, p16, j), half(VPMOVZXWD, q16, j)
+			for k := range 2 {
+				p, q, weight := half(VCVTDQ2PD, p32, k), half(VCVTDQ2PD, q32, k), load(w.at(i).Offset(64*j+32*k))
+				for n, v := range []reg.VecVirtual{op(VSUBPD, q, p), p, q} {
+					VFMADD231PD(weight, op(VMULPD, v, v), s[n])
+				}
+			}
+		}
+	})
+	store(s, Mem{Base: argument("sums")})
+	finish()
+}
+
 func windowProducts32() {
 	function("windowProducts32", "(fTop, fBottom, oTop, oBottom *uint32, width, n int) (squares, products uint64)")
 	width := argument("width")
@@ -174,23 +207,19 @@ func windowSums() {
 }
 
 func sumFractions() {
-	function("sumFractions", "(sums, f, o, cells, centreF, centreO, w *float64, least float64, n int)")
+	function("sumFractions", "(sums, f, o, cells, centreF, centreO, w *float64, n int)")
 	f, o, cells, w := arrayOf("f", 8), arrayOf("o", 8), arrayOf("cells", 8), arrayOf("w", 8)
 	centreF, centreO := arrayOf("centreF", 8), arrayOf("centreO", 8)
-	least, one, s := broadcast(VBROADCASTSD, "least"), constant(one64), zeros(6)
+	s := zeros(4)
 	loop(4, func(i reg.Register) {
-		count, enough := load(cells.at(i)), YMM()
-		VCMPPD(greaterEqual, least, count, enough)
-		weight := op(VANDPD, w.at(i), enough)
-		scaled := op(VANDPD, enough, op(VDIVPD, op(VMULPD, count, count), weight))
-		VADDPD(op(VANDPD, one, enough), s[0], s[0])
-		VADDPD(weight, s[1], s[1])
+		count, weight := load(cells.at(i)), load(w.at(i))
+		scaled := op(VDIVPD, op(VMULPD, count, count), weight)
 		p := load(f.at(i))
 		d := op(VSUBPD, o.at(i), p)
-		VFMADD231PD(scaled, op(VMULPD, d, d), s[2])
-		VFMADD231PD(scaled, op(VMULPD, o.at(i), p), s[3])
-		VFMADD231PD(centreF.at(i), weight, s[4])
-		VFMADD231PD(centreO.at(i), weight, s[5])
+		VFMADD231PD(scaled, op(VMULPD, d, d), s[0])
+		VFMADD231PD(scaled, op(VMULPD, o.at(i), p), s[1])
+		VFMADD231PD(centreF.at(i), weight, s[2])
+		VFMADD231PD(centreO.at(i), weight, s[3])
 	})
 	store(s, Mem{Base: argument("sums")})
 	finish()

@@ -1,0 +1,116 @@
+package metrics
+
+import (
+	"math"
+	"slices"
+
+	"github.com/gridverify/gridverify/internal/kernel"
+)
+
+// eventBits are the events of a strip in the forecast and in the truth.
+type eventBits struct {
+	fields [2]bitset
+	origin int // the point of the first bit
+}
+
+// markEvents returns the events of each plain sweep. They all have the same
+// windows and sample, so one reading of the fields serves every threshold.
+func markEvents(j *job, sweeps []*sweep, st strip, memory *arena) []eventBits {
+	events := make([]eventBits, len(sweeps))
+	i := slices.IndexFunc(sweeps, func(s *sweep) bool { return s.plain })
+	if i < 0 {
+		return events
+	}
+	t, like := newTile(j), sweeps[i]
+	defer t.release()
+	first, end := like.rows(st)
+	lo, hi := first*j.domain.columns/64*64, end*j.domain.columns
+	for i, s := range sweeps {
+		if s.plain {
+			events[i] = eventBits{[2]bitset{memory.words.getStale(words(hi - lo)), memory.words.getStale(words(hi - lo))}, lo}
+		}
+	}
+	for at := lo; at < hi; at += tileSize {
+		t.moveTo(at, min(at+tileSize, hi))
+		t.load(like.model)
+		for field, x := range [...][]float32{truthField: t.o, valueField: t.values()} {
+			for i, s := range sweeps {
+				if !s.plain {
+					continue
+				}
+				marks := events[i].fields[field][(at-lo)/64:][:words(len(x))]
+				if t.event(s.threshold, field).mark(marks, x); s.sample != nil {
+					marks.intersect(s.sample[at/64:][:len(marks)])
+				}
+			}
+		}
+	}
+	return events
+}
+
+// mark sets b where x meets a single limit. Where x is missing it may do either.
+func (e event) mark(b bitset, x []float32) {
+	if !e.upward().strict {
+		e.limit = math.Nextafter32(e.limit, float32(math.Inf(-1)))
+	}
+	if kernel.MarkAbove(b, x, e.limit); e.below {
+		b.invert()
+	}
+}
+
+// plainTables serve the common case quickly: one field, and windows that all
+// have the same number of cells.
+type plainTables[T kernel.Count] struct {
+	f, o             ring[T]
+	eventsF, eventsO bitmap // padded
+}
+
+func newPlainTables[T kernel.Count](s *sweep, st strip, events eventBits, counts *buffers[T], memory *arena) *plainTables[T] {
+	first, end := s.rows(st)
+	x := &plainTables[T]{
+		f: newRing(s, st, counts), o: newRing(s, st, counts),
+		eventsF: newBitmap(first, end, s.width(), memory), eventsO: newBitmap(first, end, s.width(), memory),
+	}
+	for row := first; row < end; row++ {
+		lo := row*s.job.domain.columns - events.origin
+		s.padBits(x.eventsF.row(row), events.fields[valueField], lo)
+		s.padBits(x.eventsO.row(row), events.fields[truthField], lo)
+	}
+	return x
+}
+
+func (x *plainTables[T]) push(_ *tile, row int) {
+	kernel.AddRunningCount(x.f.level(row + 1)[1:], x.f.level(row)[1:], x.eventsF.row(row))
+	kernel.AddRunningCount(x.o.level(row + 1)[1:], x.o.level(row)[1:], x.eventsO.row(row))
+}
+
+func (x *plainTables[T]) score(t *tile, s *slot, row, bottom, top int) {
+	f, o := x.f.band(s.window, bottom, top), x.o.band(s.window, bottom, top)
+	centreF, centreO := x.f.band(1, row, row+1), x.o.band(1, row, row+1)
+	cells := float64(s.window * s.window)
+	for i := range t.spans {
+		sp := &t.spans[i]
+		body, k := t.open(s, sp), sp.scale/(cells*cells)
+		if t.job.domain.pointWeights == nil {
+			var squares, products uint64
+			eventsF, eventsO := uint64(centreF.Sum(sp.lo, sp.hi)), uint64(centreO.Sum(sp.lo, sp.hi))
+			if s.window == 1 {
+				products = x.eventsF.row(row).shared(x.eventsO.row(row), x.f.margin+sp.lo, x.f.margin+sp.hi)
+				squares = eventsF + eventsO - 2*products
+			} else {
+				squares, products = kernel.WindowProducts(f, o, sp.lo, sp.hi)
+			}
+			body[0] += k * float64(squares)
+			body[1] += k * float64(squares+2*products)
+			body[2] += sp.scale * float64(eventsF)
+			body[3] += sp.scale * float64(eventsO)
+			continue
+		}
+		squares, ff, oo := kernel.WeighWindows(f, o, sp.lo, sp.w)
+		_, eventsF, eventsO := kernel.WeighWindows(centreF, centreO, sp.lo, sp.w) // 0 and 1 are their own squares
+		body[0] += k * squares
+		body[1] += k * (ff + oo)
+		body[2] += sp.scale * eventsF
+		body[3] += sp.scale * eventsO
+	}
+}
