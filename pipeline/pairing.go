@@ -2,14 +2,8 @@ package pipeline
 
 import (
 	"cmp"
-	"fmt"
-	"maps"
-	"math"
-	"slices"
-	"strings"
 
 	"github.com/gridverify/gridverify/grid"
-	"github.com/gridverify/gridverify/pipeline/internal/source"
 	"github.com/gridverify/gridverify/pipeline/internal/store"
 )
 
@@ -27,16 +21,6 @@ type planned struct {
 	wanted      bool   // the request covers it, and it is in this shard
 	due         bool   // it is wanted, and must be read
 }
-
-// Why cases are not paired.
-const (
-	waiting       = "waiting for truth"
-	beforeStart   = "valid before the start"
-	noTruth       = "no truth at that time"
-	noPersistence = "no earlier truth for persistence"
-	fewYears      = "too few training years"
-	unreadable    = "unreadable input"
-)
 
 // pair finds the cases of one level that the truth and every model have.
 func (p *plan) pair(level float64) error {
@@ -70,17 +54,6 @@ func (p *plan) pair(level float64) error {
 	}
 	p.describeTimes(line, candidates)
 	return nil
-}
-
-func (p *plan) leaveOut(c *planned, reason string) {
-	const examples = 3
-	if p.tally.Unpaired[reason]++; p.tally.Unpaired[reason] <= examples {
-		text := strings.TrimSpace(LevelName(c.Level) + " valid " + c.Valid.String())
-		if c.Init != 0 {
-			text += " from " + c.Init.String()
-		}
-		p.tally.Examples[reason] = append(p.tally.Examples[reason], text)
-	}
 }
 
 // candidates returns a case for each start and time that any model has.
@@ -129,49 +102,6 @@ func (p *plan) candidates(line *truthLine, level float64) ([]*planned, error) {
 		}
 	}
 	return all, nil
-}
-
-// checkSpacing refuses to infer that forecasts a day apart, from different starts,
-// are each the mean of their month.
-func (p *plan) checkSpacing(t *timeline) error {
-	if p.Match != "" || p.matching.period == "" || p.matching.period == "day" {
-		return nil
-	}
-	seen := map[grid.Time]*source.Recipe{}
-	for _, at := range t.moments {
-		r, key := at[0], p.matching.key(at[0].Step, t.calendar)
-		if !at.complete() || r.Begin != 0 || r.Lead.Unit != grid.Seconds {
-			continue
-		}
-		if other := seen[key]; other != nil && other.Valid != r.Valid {
-			return p.matching.tooFine(other, r)
-		}
-		seen[key] = r
-	}
-	return nil
-}
-
-// checkStart refuses forecasts of which only some name their start.
-func (p *plan) checkStart(at moment) error {
-	first := p.forecasts[0].main()
-	if !at.complete() || len(first.Steps) == 0 {
-		return nil
-	}
-	const way = "give --init-from units, first, filename or a time"
-	with, without := first.Files[0], at[0].File(0)
-	switch {
-	case (at[0].Init == 0) != (first.Steps[0].Init == 0):
-		if at[0].Init != 0 {
-			with, without = without, with
-		}
-		return fmt.Errorf("%s names no start, but %s does: %s", without.Path, with.Path, way)
-	case at[0].Init != 0 || p.Hindcast == nil && !p.refers(Persistence) && p.Format == Pairs:
-	case p.Hindcast != nil || p.refers(Persistence) || len(p.Leads)+len(p.InitHours)+len(p.InitMonths) > 0:
-		return fmt.Errorf("%s names no start, which this request needs: %s", without.Path, way)
-	default:
-		p.note("the forecast names no start, so it is scored by valid time, with no lead (--init-from gives the start)")
-	}
-	return nil
 }
 
 func (p *plan) newCase(line *truthLine, t *timeline, s grid.Step, level float64) *planned {
@@ -258,93 +188,6 @@ func (p *plan) complete(c *planned) (reason string, err error) {
 	return "", nil
 }
 
-// overSamePeriod refuses a forecast whose bounds say that it covers another period
-// than the truth, and turns a rate into the truth's amount or the reverse.
-func (p *plan) overSamePeriod(s *side, at moment, c *planned) (moment, error) {
-	f, o := at[0], c.truth[0]
-	ours, theirs := float64(duration(f.Step, s.main().Calendar)), float64(duration(o.Step, c.line.calendar))
-	if ours > 0 && theirs > 0 && (math.Abs(ours/theirs-1) > 0.15 || p.matching == matching{} && f.End != o.End) {
-		return at, fmt.Errorf("%s covers %s to %s, but %s covers %s to %s: bring them to one period with --accumulate or --aggregate, or pair them with --match",
-			f.File(0).Path, f.Begin, f.End, o.File(0).Path, o.Begin, o.End)
-	}
-	factor := 0.0
-	switch {
-	case p.Accumulate > 0 || !s.rate && !s.amount:
-		return at, nil
-	case s.rate && theirs > 0:
-		factor = theirs
-	case s.amount && ours > 0:
-		factor = 1 / ours
-	default:
-		return at, fmt.Errorf("%s is in %q and %s in %q: one is a rate, and the amount has no time bounds to give its period. "+
-			"Give --accumulate with --forecast-accumulation and --truth-accumulation, or correct --forecast-units or --truth-units",
-			f.File(0).Path, s.stated(), o.File(0).Path, p.units)
-	}
-	for k, r := range at {
-		if r != nil {
-			at[k] = r.Times(factor)
-		}
-	}
-	return at, nil
-}
-
-// describeTimes keeps the times that were found, for the plan and for errors.
-func (p *plan) describeTimes(line *truthLine, candidates []*planned) {
-	var valid []grid.Time
-	leads := map[grid.Lead]bool{}
-	for _, c := range candidates {
-		if valid = append(valid, c.Valid); c.HasLead {
-			leads[c.Lead] = true
-		}
-	}
-	p.times = "the truth (" + p.truth.files() + ") has " + timeRange(line.keys)
-	if len(p.forecasts) > 0 {
-		p.times = "the forecast (" + p.forecasts[0].files() + ") has " + timeRange(valid) + "; " + p.times
-	}
-	if sorted := slices.SortedFunc(maps.Keys(leads), compareLeads); len(sorted) > 0 {
-		first, _ := sorted[0].Number()
-		last, unit := sorted[len(sorted)-1].Number()
-		p.times += fmt.Sprintf("; leads run from %g to %g %s", first, last, unit)
-	}
-}
-
 func compareLeads(a, b grid.Lead) int {
 	return cmp.Or(cmp.Compare(a.Unit, b.Unit), cmp.Compare(a.Value, b.Value))
-}
-
-func (s *side) files() string {
-	files := s.main().Files
-	if len(files) == 1 {
-		return files[0].Path
-	}
-	return fmt.Sprintf("%s and %d more", files[0].Path, len(files)-1)
-}
-
-func timeRange(times []grid.Time) string {
-	if len(times) == 0 {
-		return "no complete field"
-	}
-	first, last := slices.Min(times), slices.Max(times)
-	switch {
-	case last == 0:
-		return "no time"
-	case first == last:
-		return "the time " + first.String()
-	}
-	return "times from " + first.String() + " to " + last.String()
-}
-
-func (p *plan) nothingPaired() error {
-	var reasons []string
-	for _, reason := range slices.Sorted(maps.Keys(p.tally.Unpaired)) {
-		reasons = append(reasons, fmt.Sprintf("%d %s", p.tally.Unpaired[reason], reason))
-	}
-	way := "Check the files, and how times are paired (--match day, month or 30min)"
-	switch {
-	case p.tally.Unpaired[fewYears] > 0:
-		way = fmt.Sprintf("A case needs %d training years with its lead and start date: see --min-years, --pool-days, --buffer and --running-years", p.Hindcast.MinYears)
-	case reasons == nil:
-		reasons, way = []string{"none was asked for"}, "Check --from, --to, --leads (as in 24h or 3mo), --init-hours, --init-months, --accumulate and --aggregate"
-	}
-	return source.Skippable{Err: fmt.Errorf("no case of %s could be paired (%s): %s. %s", p.Name, strings.Join(reasons, ", "), p.times, way)}
 }

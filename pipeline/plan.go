@@ -3,8 +3,6 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"fmt"
 	"slices"
 	"strings"
 	"sync"
@@ -213,45 +211,5 @@ func (c *planned) eachFile(visit func(*source.File)) {
 	c.persistence.eachFile(visit)
 	for _, at := range c.forecasts {
 		at.eachFile(visit)
-	}
-}
-
-// identifyInputs gives each case a digest of the files that its sums depend on.
-func (p *plan) identifyInputs() {
-	if p.job.Store == "" {
-		return
-	}
-	var text []byte
-	var last *source.File
-	add := func(f *source.File) {
-		if f != last {
-			id := f.Identity()
-			text, last = fmt.Appendf(text, "%s\x00%d\x00%d\x00", id.Path, id.Size, id.Modified), f
-		}
-	}
-	digest := func() string {
-		sum := sha256.Sum256(text)
-		text, last = text[:0], nil
-		return fmt.Sprintf("%x", sum[:12])
-	}
-	for _, t := range p.tasks {
-		for _, c := range t.pool {
-			c.eachFile(add)
-		}
-		training := digest()
-		for _, c := range t.cases {
-			text = append(text, training...)
-			c.eachFile(add)
-			c.inputs = digest()
-		}
-	}
-	if p.Climatology == LeaveYearOut {
-		for _, f := range p.truth.main().Files {
-			add(f)
-		}
-		archive := digest()
-		for _, c := range p.cases {
-			c.inputs += "+" + archive
-		}
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/gridverify/gridverify/grid"
@@ -121,9 +120,6 @@ func readPairs(path string, spec *Spec) (*table, *Listing, error) {
 	name := spec.Wanted.Name
 	p, err := obsop.ReadPairs(path, append([]string{name}, spec.Beside...), spec.Table)
 	if err != nil {
-		if strings.Contains(err.Error(), strconv.Quote(name)) {
-			err = fmt.Errorf("%s: %w", spec.Flag("var"), err)
-		}
 		return nil, nil, Skippable{err}
 	}
 	t := &table{rows: map[cell][]int32{}, site: make([]int32, p.Rows), columns: p.Columns[name]}
