@@ -22,6 +22,12 @@ func BenchmarkSum(b *testing.B) {
 	boxes := fill(10, func(k int) []bool { return fill(globe, func(i int) bool { return i/1440/72 == k && i%1440 < 700 }) })
 	fss := Options{Thresholds: thresholds("0.1,1,2.5,5,10"), Windows: []int{1, 5, 11, 25, 51, 101}}
 	global, rain, ensemble := plain(globe, 1), plain(radar, 1), plain(361*720, 50)
+	gappy := Case{Forecasts: rain.Forecasts, Truth: field(radar)}
+	for i := range radar { // beyond the reach of a radar
+		if math.Hypot(float64(i/1799-530), float64(i%1799-900)) > 900 {
+			gappy.Truth[i] = float32(math.NaN())
+		}
+	}
 	ctx := parallel.WithWorkers(b.Context(), 1)
 	for _, w := range []struct {
 		name string
@@ -36,6 +42,8 @@ func BenchmarkSum(b *testing.B) {
 		{"one small window", scorer("fss", Options{Thresholds: fss.Thresholds[:1], Windows: []int{5}}), flat(radar, 1799), rain},
 		{"one large window", scorer("fss", Options{Thresholds: fss.Thresholds[:1], Windows: []int{301}}), flat(radar, 1799), rain},
 		{"weighted fss", scorer("fss", fss), must(NewDomain(radar, 1799, false, fill(radar, func(int) float64 { return 2 }), nil)), rain},
+		{"fss with gaps", scorer("fss", fss), flat(radar, 1799), &gappy},
+		{"fss over valid cells", scorer("fss", Options{Thresholds: fss.Thresholds, Windows: fss.Windows, Edge: "valid"}), flat(radar, 1799), &gappy},
 		{"crps", scorer("crps", Options{}), coslat(361, 720), ensemble},
 		{"spread and ranks", scorer("rmse,spread_skill,rank_histogram", Options{}), coslat(361, 720), ensemble},
 		{"1 point", scorer("bias,mae,rmse", Options{}), flat(1, 0), plain(1, 1)},

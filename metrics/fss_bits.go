@@ -1,6 +1,9 @@
 package metrics
 
-import "math/bits"
+import (
+	"math"
+	"math/bits"
+)
 
 // A bitmap is rows of bits, each of a whole number of words.
 type bitmap struct {
@@ -30,14 +33,25 @@ func (b bitset) include(at int, from bitset, lo, hi int) {
 		n := min(hi-lo, 64-at%64, 64-lo%64)
 		if whole := (hi-lo)/64 - 1; at%64 == 0 && whole > 0 {
 			n = 64 * whole
-			dst, src, shift := b[at/64:][:whole], from[lo/64:][:whole+1], uint(lo)%64
-			for i := range dst {
-				dst[i] |= src[i]>>shift | src[i+1]<<1<<(63-shift)
-			}
+			b[at/64:][:whole].uniteShifted(from[lo/64:], lo%64)
 		} else {
 			b[at/64] |= from[lo/64] >> (lo % 64) << (64 - n) >> (64 - n - at%64)
 		}
 		at, lo = at+n, lo+n
+	}
+}
+
+// uniteShifted adds the points of from, less shift, which is under 64. from is
+// a word longer than b.
+// It is kept out of line, where its loop has registers enough.
+//
+//go:noinline
+func (b bitset) uniteShifted(from bitset, shift int) {
+	low, word := uint64(math.MaxUint64)>>shift, bits.RotateLeft64(from[0], -shift)
+	for i, next := range from[1:][:len(b)] {
+		next = bits.RotateLeft64(next, -shift)
+		b[i] |= word&low | next&^low
+		word = next
 	}
 }
 
@@ -49,13 +63,13 @@ func (b bitset) invert() {
 }
 
 // shared counts the points from lo and below hi that are in both b and other.
-func (b bitset) shared(other bitset, lo, hi int) uint64 {
+func (b bitset) shared(other bitset, lo, hi int) int {
 	first, last := lo/64, (hi-1)/64
 	n := -bits.OnesCount64(b[first]&other[first]&(1<<(lo%64)-1)) - bits.OnesCount64((b[last]&other[last])>>((hi-1)%64)>>1)
 	for i, word := range b[first : last+1] {
 		n += bits.OnesCount64(word & other[first+i])
 	}
-	return uint64(n)
+	return n
 }
 
 // padBits fills a padded row from the row of cells that starts at lo.

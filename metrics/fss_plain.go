@@ -86,31 +86,32 @@ func (x *plainTables[T]) push(_ *tile, row int) {
 
 func (x *plainTables[T]) score(t *tile, s *slot, row, bottom, top int) {
 	f, o := x.f.band(s.window, bottom, top), x.o.band(s.window, bottom, top)
-	centreF, centreO := x.f.band(1, row, row+1), x.o.band(1, row, row+1)
+	eventsF, eventsO := x.eventsF.row(row), x.eventsO.row(row)
 	cells := float64(s.window * s.window)
 	for i := range t.spans {
 		sp := &t.spans[i]
-		body, k := t.open(s, sp), sp.scale/(cells*cells)
-		if t.job.domain.pointWeights == nil {
-			var squares, products uint64
-			eventsF, eventsO := uint64(centreF.Sum(sp.lo, sp.hi)), uint64(centreO.Sum(sp.lo, sp.hi))
+		lo, hi := x.f.margin+sp.lo, x.f.margin+sp.hi
+		var weight, squares, reference, centreF, centreO float64
+		if t.job.domain.pointWeights != nil {
+			weight, centreF, centreO = kernel.WeighBits(eventsF, eventsO, lo, sp.w)
+			squares, reference = kernel.WeighWindows(f, o, sp.lo, sp.w)
+		} else {
+			weight, centreF, centreO = float64(hi-lo), float64(x.f.inRow(row, lo, hi)), float64(x.o.inRow(row, lo, hi))
 			if s.window == 1 {
-				products = x.eventsF.row(row).shared(x.eventsO.row(row), x.f.margin+sp.lo, x.f.margin+sp.hi)
-				squares = eventsF + eventsO - 2*products
+				reference = centreF + centreO
+				squares = reference - float64(2*eventsF.shared(eventsO, lo, hi))
 			} else {
-				squares, products = kernel.WindowProducts(f, o, sp.lo, sp.hi)
+				d, products := kernel.WindowProducts(f, o, sp.lo, sp.hi)
+				squares, reference = float64(d), float64(d+2*products)
 			}
-			body[0] += k * float64(squares)
-			body[1] += k * float64(squares+2*products)
-			body[2] += sp.scale * float64(eventsF)
-			body[3] += sp.scale * float64(eventsO)
-			continue
 		}
-		squares, ff, oo := kernel.WeighWindows(f, o, sp.lo, sp.w)
-		_, eventsF, eventsO := kernel.WeighWindows(centreF, centreO, sp.lo, sp.w) // 0 and 1 are their own squares
+		sums, k := t.plan.terms(t.out, sp.row, s), sp.scale/(cells*cells)
+		sums[pairsTerm] += float64(hi - lo)
+		sums[weightTerm] += sp.scale * weight
+		body := sums.body()
 		body[0] += k * squares
-		body[1] += k * (ff + oo)
-		body[2] += sp.scale * eventsF
-		body[3] += sp.scale * eventsO
+		body[1] += k * reference
+		body[2] += sp.scale * centreF
+		body[3] += sp.scale * centreO
 	}
 }

@@ -29,6 +29,12 @@ func newRing[T kernel.Count | float64](s *sweep, st strip, memory *buffers[T]) r
 
 func (r *ring[T]) level(k int) []T { return r.levels[k-r.first] }
 
+// inRow returns the sum of a row's padded cells from lo and below hi.
+func (r *ring[T]) inRow(row, lo, hi int) T {
+	top, bottom := r.level(row+1), r.level(row)
+	return (top[hi] - bottom[hi]) - (top[lo] - bottom[lo])
+}
+
 // band returns two levels, in which window i is centred on column i.
 func (r *ring[T]) band(window, bottom, top int) *kernel.Band[T] {
 	west := r.margin - window/2

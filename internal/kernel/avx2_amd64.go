@@ -54,6 +54,9 @@ func windowProducts32AVX2(fTop *uint32, fBottom *uint32, oTop *uint32, oBottom *
 func weighWindowsAVX2(sums *float64, fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, w *float64, width int, n int)
 
 //go:noescape
+func weighBitsAVX2(sums *float64, f *uint64, o *uint64, w *float64, lo int, n int)
+
+//go:noescape
 func windowSumsAVX2(dst *float64, top *float64, bottom *float64, width int, n int)
 
 //go:noescape

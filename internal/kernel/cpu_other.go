@@ -18,6 +18,7 @@ var (
 	addRunningCount16AVX2 func(dst, below *uint16, cells *uint64, counts *uint16, n int)
 	addRunningCount32AVX2 func(dst, below *uint32, cells *uint64, counts *uint32, n int)
 	markAboveAVX2         func(bits *uint64, x *float32, limit float32, n int)
+	weighBitsAVX2         func(sums *float64, f, o *uint64, w *float64, lo, n int)
 	scaleAVX2             func(dst *float64, counts *uint16, factor float64, n int)
 	addRunningSumAVX2     func(dst, below, cells *float64, n int)
 	windowProducts16AVX2  func(fTop, fBottom, oTop, oBottom, keep *uint16, width, batch, n int) (squares, products uint64)

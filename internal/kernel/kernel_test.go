@@ -159,6 +159,16 @@ func TestWindowTwins(t *testing.T) {
 	})
 }
 
+func TestWeighBitsTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) (all any) {
+		for lo := range 70 {
+			words := (lo + n + 63) / 64
+			all = fmt.Sprintln(all, fmt.Sprint(WeighBits(random(words, r.Uint64), random(words, r.Uint64), lo, random(n, r.Float64))))
+		}
+		return all
+	})
+}
+
 func TestFractionTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		column := func() []float64 { return random(n+3, r.Float64) }

@@ -132,22 +132,40 @@ func WindowProducts[T Count](f, o *Band[T], lo, hi int) (squares, products uint6
 	return squares, products
 }
 
-// WeighWindows returns the sums of w·(p-q)², w·p² and w·q² over the len(w)
+// WeighWindows returns the sums of w·(p-q)² and of w·(p²+q²) over the len(w)
 // windows that begin at lo, p of f and q of o. The bands share a width.
-func WeighWindows[T Count](f, o *Band[T], lo int, w []float64) (squares, ff, oo float64) {
-	var s [3]lanes
+func WeighWindows[T Count](f, o *Band[T], lo int, w []float64) (squares, reference float64) {
+	var s [2][2]lanes // two vectors a sum hide the latency of adding
 	done, width := 0, f.Width
 	if f, narrow := any(f).(*Band[uint16]); narrow && vectorPart(len(w), 16) > 0 {
 		o := any(o).(*Band[uint16])
 		done = vectorPart(len(w), 16)
 		_, _ = f.Sum(lo, lo+done-1+width), o.Sum(lo, lo+done-1+width)
-		weighWindowsAVX2(&s[0][0], &f.Top[lo], &f.Bottom[lo], &o.Top[lo], &o.Bottom[lo], &w[0], width, done)
+		weighWindowsAVX2(&s[0][0][0], &f.Top[lo], &f.Bottom[lo], &o.Top[lo], &o.Bottom[lo], &w[0], width, done)
 	}
 	for i := done; i < len(w); i++ {
-		p, q, l := float64(f.Sum(lo+i, lo+i+width)), float64(o.Sum(lo+i, lo+i+width)), i%4
-		s[0][l] = math.FMA(w[i], (p-q)*(p-q), s[0][l])
-		s[1][l] = math.FMA(w[i], p*p, s[1][l])
-		s[2][l] = math.FMA(w[i], q*q, s[2][l])
+		p, q := int64(f.Sum(lo+i, lo+i+width)), int64(o.Sum(lo+i, lo+i+width))
+		v, l := &s[i/4%2], i%4
+		v[0][l] = math.FMA(w[i], float64((p-q)*(p-q)), v[0][l])
+		v[1][l] = math.FMA(w[i], float64(p*p+q*q), v[1][l])
+	}
+	return s[0][0].total() + s[1][0].total(), s[0][1].total() + s[1][1].total()
+}
+
+// WeighBits returns the sum of w, and its sums where bit lo+i of f and of o is set.
+func WeighBits(f, o []uint64, lo int, w []float64) (all, inF, inO float64) {
+	var s [3]lanes
+	o = o[:len(f)]
+	done := vectorPart(min(len(w), max(0, 64*len(f)-lo-16)), 16) // the vector part reads 16 bits ahead
+	if done > 0 {
+		_ = f[lo>>6]
+		weighBitsAVX2(&s[0][0], &f[0], &o[0], &w[0], lo, done)
+	}
+	for i := done; i < len(w); i++ {
+		word, bit := uint(lo+i)/64, uint(lo+i)%64
+		s[0][i%4] += w[i]
+		s[1][i%4] += w[i] * float64(int(f[word]>>bit&1))
+		s[2][i%4] += w[i] * float64(int(o[word]>>bit&1))
 	}
 	return s[0].total(), s[1].total(), s[2].total()
 }

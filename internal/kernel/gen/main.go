@@ -40,6 +40,7 @@ func main() {
 	windowProducts16()
 	windowProducts32()
 	weighWindows()
+	weighBits()
 	windowSums()
 	sumFractions()
 	Generate()

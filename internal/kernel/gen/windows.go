@@ -135,28 +135,53 @@ func windowProducts16() {
 
 func weighWindows() {
 	function("weighWindows", "(sums *float64, fTop, fBottom, oTop, oBottom *uint16, w *float64, width, n int)")
-	w, width, s := arrayOf("w", 8), argument("width"), zeros(3)
+	w, width, s, zero := arrayOf("w", 8), argument("width"), zeros(4), zeros(1)[0]
 	f := band(arrayOf("fTop", 2), arrayOf("fBottom", 2), width, VPSUBW)
 	o := band(arrayOf("oTop", 2), arrayOf("oBottom", 2), width, VPSUBW)
-	// half emits the low or the high half of v, converted to twice its size.
-	half := func(convert func(...Op), v reg.VecVirtual, k int) reg.VecVirtual {
-		x, wide := v.AsX(), YMM()
-		if k == 1 {
-			x = XMM()
-			VEXTRACTI128(U8(1), v, x)
+	loop(16, func(i reg.Register) {
+		p, q := f(i), o(i)
+		d := op(VPSUBW, q, p)
+		for k, interleave := range []func(...Op){VPUNPCKLWD, VPUNPCKHWD} { // windows 0-3 and 8-11; 4-7 and 12-15
+			west, east := load(w.at(i).Offset(32*k)), load(w.at(i).Offset(32*k+64))
+			for term, pairs := range []reg.VecVirtual{op(interleave, zero, d), op(interleave, q, p)} {
+				squares, low, high := op(VPMADDWD, pairs, pairs), YMM(), YMM()
+				VEXTRACTI128(U8(1), squares, high.AsX())
+				VCVTDQ2PD(squares.AsX(), low)
+				VCVTDQ2PD(high.AsX(), high)
+				VFMADD231PD(west, low, s[2*k+term])
+				VFMADD231PD(east, high, s[2*k+term])
+			}
 		}
-		convert(x, wide)
-		return wide
+	})
+	store(s, Mem{Base: argument("sums")})
+	finish()
+}
+
+func weighBits() {
+	function("weighBits", "(sums *float64, f, o *uint64, w *float64, lo, n int)")
+	w, s, at := arrayOf("w", 8), zeros(3), argument("lo")
+	fields := []array{arrayOf("f", 1), arrayOf("o", 1)}
+	SHRQ(U8(3), at)
+	skipped, four := op(VANDPS, constant(7), broadcast(VPBROADCASTQ, "lo")), constant(4)
+	toSign := []reg.VecVirtual{constant(0x1c1d1e1f)} // shifts that take each lane's bit to its sign
+	VPMOVZXBQ(toSign[0].AsX(), toSign[0])
+	VPSUBQ(skipped, toSign[0], toSign[0])
+	for k := range 3 {
+		toSign = append(toSign, op(VPSUBQ, four, toSign[k]))
 	}
 	loop(16, func(i reg.Register) {
-		p16, q16 := f(i), o(i)
-		for j := range 2 {
-			p32, q32 := half(VPMOVZXWD, p16, j), half(VPMOVZXWD, q16, j)
-			for k := range 2 {
-				p, q, weight := half(VCVTDQ2PD, p32, k), half(VCVTDQ2PD, q32, k), load(w.at(i).Offset(64*j+32*k))
-				for n, v := range []reg.VecVirtual{op(VSUBPD, q, p), p, q} {
-					VFMADD231PD(weight, op(VMULPD, v, v), s[n])
-				}
+		bits := []reg.VecVirtual{YMM(), YMM()}
+		for k, field := range fields {
+			VPBROADCASTD(field.at(at), bits[k])
+		}
+		ADDQ(U8(2), at)
+		for j, shifts := range toSign {
+			weights := w.at(i).Offset(32 * j)
+			VADDPD(weights, s[0], s[0])
+			for k := range fields {
+				chosen := op(VPSLLVQ, shifts, bits[k])
+				VMASKMOVPD(weights, chosen, chosen)
+				VADDPD(chosen, s[1+k], s[1+k])
 			}
 		}
 	})
