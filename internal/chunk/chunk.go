@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math/bits"
 
-	"github.com/gridverify/gridverify/internal/memory"
 	"github.com/gridverify/gridverify/internal/unpack"
 )
 
@@ -68,7 +67,7 @@ func (d *Decoder) Input(n int) []byte { return d.buffer(0, n) }
 
 func (d *Decoder) buffer(which, n int) []byte {
 	if cap(d.buffers[which]) < n {
-		d.buffers[which] = memory.Make[byte](n + n/8) // compressed sizes vary
+		d.buffers[which] = make([]byte, n+n/8) // compressed sizes vary
 	}
 	d.buffers[which] = d.buffers[which][:n]
 	return d.buffers[which]

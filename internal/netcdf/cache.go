@@ -16,7 +16,8 @@ const (
 )
 
 // A blockCache keeps decoded blocks, or windows of them, that hold more than
-// one read wants. The least recently used go first.
+// one read wants. Those that are spent make way for new ones. If room is still
+// short, the least recently used go.
 type blockCache struct {
 	budget int
 
@@ -40,6 +41,7 @@ type cacheEntry struct {
 	cost    int
 	place   *list.Element
 	holders atomic.Int32 // readers, and the cache itself
+	served  atomic.Int64 // values that were read from it
 	memory  unsafe.Pointer
 
 	ready chan struct{} // closed once block and err are set
@@ -54,9 +56,15 @@ func (e *cacheEntry) keep(b *block) {
 		return
 	}
 	window, size := &e.key.window, e.key.layout.size
-	e.memory = C.malloc(C.size_t(window.len() * size))
+	if e.memory == nil {
+		e.memory = C.malloc(C.size_t(window.len() * size))
+	}
 	e.block = b.extract(unsafe.Slice((*byte)(e.memory), window.len()*size), window, size)
 }
+
+// spent reports whether e has given as many values as it holds. It is then seldom
+// wanted again, and if it is, no more has been decoded than was read.
+func (e *cacheEntry) spent() bool { return e.served.Load() >= int64(e.key.window.len()) }
 
 func (e *cacheEntry) release() {
 	if e.holders.Add(-1) == 0 {
@@ -112,16 +120,39 @@ func (c *blockCache) get(key *cacheKey) (e *cacheEntry, isNew bool) {
 		share.halvings.Add(1)
 	}
 	e = &cacheEntry{key: *key, cost: key.window.len()*key.layout.size + entryBytes, ready: make(chan struct{})}
-	for c.used+e.cost > c.budget && c.recent.Len() > 0 {
-		old := c.recent.Back().Value.(*cacheEntry)
-		c.remove(old)
-		old.key.layout.share.lastLost = old.key.window
-	}
+	c.makeRoom(e)
 	c.entries[*key], e.place = e, c.recent.PushFront(e)
 	c.used += e.cost
 	key.layout.v.file.cached[e] = struct{}{}
 	e.holders.Store(2)
 	return e, true
+}
+
+// makeRoom evicts entries for e, which takes over the memory of one if it can:
+// fresh pages cost a good part of what decoding into them does.
+func (c *blockCache) makeRoom(e *cacheEntry) {
+	for c.recent.Len() > 0 {
+		old := c.recent.Back().Value.(*cacheEntry)
+		if c.used+e.cost <= c.budget && (e.memory != nil || !old.spent()) {
+			return
+		}
+		if !old.spent() {
+			old.key.layout.share.lastLost = old.key.window
+		}
+		if e.memory == nil && old.cost == e.cost && old.holders.Load() == 1 {
+			e.memory, old.memory = old.memory, nil
+		}
+		c.remove(old)
+	}
+}
+
+// served records that some values were read from e.
+func (c *blockCache) served(e *cacheEntry, values int) {
+	if e.served.Add(int64(values)); e.spent() {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		c.recent.MoveToBack(e.place) // does nothing if e was evicted
+	}
 }
 
 func (c *blockCache) remove(e *cacheEntry) {

@@ -99,3 +99,14 @@ func TestWhatTheCacheKeeps(t *testing.T) {
 		t.Errorf("Close left %d bytes", blocks.used)
 	}
 }
+
+func TestSpentChunksMakeWay(t *testing.T) {
+	withCache(t, cacheBytes)
+	vars, loads := series(t, 5)
+	for i := range vars {
+		readSeries(t, vars[i:i+1], 1)
+	}
+	if want := 4*steps*rows*columns + 4*entryBytes; blocks.used != want || loads.Load() != 4*5 {
+		t.Errorf("the cache holds %d bytes after %d loads, want one variable's %d after 20", blocks.used, loads.Load(), want)
+	}
+}

@@ -34,6 +34,16 @@ func (d *destination) piece(at, n int) []float32 {
 	return d.singles[len(d.singles)-d.row-at+2*column:][:min(n, d.row-column)]
 }
 
+// nextRow returns the distance from one row of singles to the next that is filled,
+// or as far as is worth prefetching.
+func (d *destination) nextRow() int {
+	const farthest = 4096
+	if d.row > 0 {
+		return -d.row
+	}
+	return min(d.count[max(0, d.rank-1)], farthest)
+}
+
 // A request is one read in progress.
 type request struct {
 	*layout
@@ -133,6 +143,7 @@ func (r *request) readBlock(i int, wait bool) error {
 	}
 	if e.err == nil {
 		r.unpack(&part, &e.block, s)
+		blocks.served(e, part.len())
 	}
 	return e.err
 }
@@ -170,12 +181,13 @@ func (r *request) unpack(part *box, b *block, s *scratch) {
 }
 
 func (r *request) unpackSingles(b *block, from, to, n int) {
+	next := r.dst.nextRow()
 	for done := 0; done < n; {
 		piece := r.dst.piece(to+done, n-done)
 		if b.shuffled {
-			r.decoder.ShuffledFloat32s(piece, b.data, from+done)
+			r.decoder.ShuffledFloat32s(piece, b.data, from+done, next)
 		} else {
-			r.decoder.Float32s(piece, b.data[(from+done)*r.size:])
+			r.decoder.Float32s(piece, b.data[(from+done)*r.size:], next)
 		}
 		done += len(piece)
 	}
@@ -186,7 +198,7 @@ func (r *request) unpackSingles(b *block, from, to, n int) {
 func (r *request) fill(part *box, number []byte) {
 	single, double := [1]float32{float32(math.NaN())}, [1]float64{math.NaN()}
 	if number != nil && r.decoder != nil {
-		r.decoder.Float32s(single[:], number)
+		r.decoder.Float32s(single[:], number, 0)
 		r.decoder.Float64s(double[:], number)
 	}
 	dst := &r.dst

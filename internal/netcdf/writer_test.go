@@ -47,6 +47,37 @@ func TestWriterAgainstNcdump(t *testing.T) {
 	wantError(t, w.Float64s("height", []float64{1}), "closed")
 }
 
+// The fields overrun the queue, and the caller reuses every slice at once.
+func TestQueuedWritesKeepTheirValuesAndOrder(t *testing.T) {
+	const fields, points = 12, queueBytes / 4 / 5
+	path := filepath.Join(t.TempDir(), "out.nc")
+	w := must(Create(path, nil, []Definition{{Name: "v", Type: Float, Dims: []Dim{{"t", fields / 2}, {"x", points}}, Chunks: []int{1, points}}}))
+	field, start, count := make([]float32, points), []int{0, 0}, []int{1, points}
+	for i := range fields {
+		start[0], field[0], field[points-1] = i/2, float32(i), float32(-i)
+		check(t, w.Float32s("v", start, count, field))
+	}
+	check(t, w.Commit())
+	wantError(t, w.Float32s("v", start, count, field), "closed")
+	v := open(t, path).Var("v")
+	for i := range fields / 2 {
+		check(t, v.Read(t.Context(), field, []int{i, 0}, count))
+		if want := float32(2*i + 1); field[0] != want || field[points-1] != -want {
+			t.Errorf("field %d has %v and %v, want ±%v", i, field[0], field[points-1], want)
+		}
+	}
+}
+
+func TestCommitReportsAQueuedFailure(t *testing.T) {
+	folder := t.TempDir()
+	w := must(Create(filepath.Join(folder, "out.nc"), nil, written))
+	check(t, w.Float32s("count", []int{0}, []int{2}, []float32{1, 1e30})) // too large for an Int
+	wantError(t, w.Commit(), "out.nc", "count")
+	if left := must(os.ReadDir(folder)); len(left) != 0 {
+		t.Errorf("the folder holds %v", left)
+	}
+}
+
 func TestFailureLeavesTheOldFileAlone(t *testing.T) {
 	path := writeFile(t, "out.nc", []byte("old"))
 	must(Create(path, nil, written)).Discard()

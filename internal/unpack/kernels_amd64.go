@@ -7,22 +7,22 @@ package unpack
 // floatsAVX2 reorders and masks n floats, a positive multiple of 8.
 //
 //go:noescape
-func floatsAVX2(dst *float32, src *byte, n int, constants *[8]float64, order *[16]byte)
+func floatsAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte)
 
 // shuffledFloatsAVX2 unshuffles and masks n floats, a positive multiple of 32. Their least significant bytes are at src, the next stride further on.
 //
 //go:noescape
-func shuffledFloatsAVX2(dst *float32, src *byte, n int, stride int, constants *[8]float64)
+func shuffledFloatsAVX2(dst *float32, src *byte, n int, next int, stride int, constants *[8]float64)
 
 // doublesAVX2 reorders, masks and narrows n doubles, a positive multiple of 4.
 //
 //go:noescape
-func doublesAVX2(dst *float32, src *byte, n int, constants *[8]float64, order *[16]byte)
+func doublesAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte)
 
 // shortsAVX2 reorders, masks and unpacks n shorts, a positive multiple of 8. sign is 0x8000 if they are signed, else 0.
 //
 //go:noescape
-func shortsAVX2(dst *float32, src *byte, n int, constants *[8]float64, order *[16]byte, sign int)
+func shortsAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte, sign int)
 
 // unshuffle2AVX2 unshuffles n numbers of 2 bytes, a positive multiple of 16.
 //

@@ -4,14 +4,14 @@
 
 #include "textflag.h"
 
-// func floatsAVX2(dst *float32, src *byte, n int, constants *[8]float64, order *[16]byte)
-// Requires: AVX, AVX2
-TEXT ·floatsAVX2(SB), NOSPLIT, $0-40
+// func floatsAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte)
+// Requires: AVX, AVX2, MMX+
+TEXT ·floatsAVX2(SB), NOSPLIT, $0-48
 	MOVQ           dst+0(FP), AX
 	MOVQ           src+8(FP), CX
-	MOVQ           order+32(FP), DX
+	MOVQ           order+40(FP), DX
 	VBROADCASTI128 (DX), Y0
-	MOVQ           constants+24(FP), DX
+	MOVQ           constants+32(FP), DX
 	VBROADCASTSD   (DX), Y1
 	VCVTPD2PSY     Y1, X1
 	VBROADCASTSS   X1, Y1
@@ -30,26 +30,29 @@ TEXT ·floatsAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSD   40(DX), Y6
 	VCVTPD2PSY     Y6, X6
 	VBROADCASTSS   X6, Y6
-	MOVQ           n+16(FP), DX
+	MOVQ           next+24(FP), DX
+	MOVQ           n+16(FP), BX
 
 loop:
-	VMOVDQU   (CX), Y7
-	VPSHUFB   Y0, Y7, Y7
-	VCMPPS    $0x1d, Y1, Y7, Y8
-	VCMPPS    $0x12, Y2, Y7, Y9
-	VANDPS    Y9, Y8, Y8
-	VCMPPS    $0x04, Y3, Y7, Y9
-	VANDPS    Y9, Y8, Y8
-	VCMPPS    $0x04, Y4, Y7, Y9
-	VANDPS    Y9, Y8, Y8
-	VCMPPS    $0x04, Y5, Y7, Y9
-	VANDPS    Y9, Y8, Y8
-	VBLENDVPS Y8, Y7, Y6, Y7
-	VMOVUPS   Y7, (AX)
-	ADDQ      $0x00000020, CX
-	ADDQ      $0x00000020, AX
-	SUBQ      $0x08, DX
-	JG        loop
+	PREFETCHT0 (AX)(DX*4)
+	PREFETCHT0 512(CX)
+	VMOVDQU    (CX), Y7
+	VPSHUFB    Y0, Y7, Y7
+	VCMPPS     $0x1d, Y1, Y7, Y8
+	VCMPPS     $0x12, Y2, Y7, Y9
+	VANDPS     Y9, Y8, Y8
+	VCMPPS     $0x04, Y3, Y7, Y9
+	VANDPS     Y9, Y8, Y8
+	VCMPPS     $0x04, Y4, Y7, Y9
+	VANDPS     Y9, Y8, Y8
+	VCMPPS     $0x04, Y5, Y7, Y9
+	VANDPS     Y9, Y8, Y8
+	VBLENDVPS  Y8, Y7, Y6, Y7
+	VMOVUPS    Y7, (AX)
+	ADDQ       $0x00000020, CX
+	ADDQ       $0x00000020, AX
+	SUBQ       $0x08, BX
+	JG         loop
 	VZEROUPPER
 	RET
 
@@ -63,16 +66,16 @@ DATA spread<>+24(SB)/4, $0x00000005
 DATA spread<>+28(SB)/4, $0x00000007
 GLOBL spread<>(SB), RODATA|NOPTR, $32
 
-// func shuffledFloatsAVX2(dst *float32, src *byte, n int, stride int, constants *[8]float64)
-// Requires: AVX, AVX2
-TEXT ·shuffledFloatsAVX2(SB), NOSPLIT, $0-40
+// func shuffledFloatsAVX2(dst *float32, src *byte, n int, next int, stride int, constants *[8]float64)
+// Requires: AVX, AVX2, MMX+
+TEXT ·shuffledFloatsAVX2(SB), NOSPLIT, $0-48
 	MOVQ         dst+0(FP), AX
 	MOVQ         src+8(FP), CX
-	MOVQ         stride+24(FP), DX
+	MOVQ         stride+32(FP), DX
 	LEAQ         (CX)(DX*1), BX
 	LEAQ         (BX)(DX*1), SI
 	LEAQ         (SI)(DX*1), DX
-	MOVQ         constants+32(FP), DI
+	MOVQ         constants+40(FP), DI
 	VBROADCASTSD (DI), Y0
 	VCVTPD2PSY   Y0, X0
 	VBROADCASTSS X0, Y0
@@ -92,15 +95,22 @@ TEXT ·shuffledFloatsAVX2(SB), NOSPLIT, $0-40
 	VCVTPD2PSY   Y5, X5
 	VBROADCASTSS X5, Y5
 	VMOVDQU      spread<>+0(SB), Y6
-	MOVQ         n+16(FP), DI
+	MOVQ         next+24(FP), DI
+	MOVQ         n+16(FP), R8
 
 loop:
+	PREFETCHT0 (AX)(DI*4)
+	PREFETCHT0 64(AX)(DI*4)
+	PREFETCHT0 512(CX)
 	VPERMD     (CX), Y6, Y7
 	ADDQ       $0x00000020, CX
+	PREFETCHT0 512(BX)
 	VPERMD     (BX), Y6, Y8
 	ADDQ       $0x00000020, BX
+	PREFETCHT0 512(SI)
 	VPERMD     (SI), Y6, Y9
 	ADDQ       $0x00000020, SI
+	PREFETCHT0 512(DX)
 	VPERMD     (DX), Y6, Y10
 	ADDQ       $0x00000020, DX
 	VPUNPCKLBW Y9, Y7, Y11
@@ -156,28 +166,30 @@ loop:
 	VBLENDVPS  Y8, Y7, Y5, Y7
 	VMOVUPS    Y7, 96(AX)
 	ADDQ       $0x00000080, AX
-	SUBQ       $0x20, DI
+	SUBQ       $0x20, R8
 	JG         loop
 	VZEROUPPER
 	RET
 
-// func doublesAVX2(dst *float32, src *byte, n int, constants *[8]float64, order *[16]byte)
-// Requires: AVX, AVX2
-TEXT ·doublesAVX2(SB), NOSPLIT, $0-40
+// func doublesAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte)
+// Requires: AVX, AVX2, MMX+
+TEXT ·doublesAVX2(SB), NOSPLIT, $0-48
 	MOVQ           dst+0(FP), AX
 	MOVQ           src+8(FP), CX
-	MOVQ           order+32(FP), DX
+	MOVQ           order+40(FP), DX
 	VBROADCASTI128 (DX), Y0
-	MOVQ           constants+24(FP), DX
+	MOVQ           constants+32(FP), DX
 	VBROADCASTSD   (DX), Y1
 	VBROADCASTSD   8(DX), Y2
 	VBROADCASTSD   16(DX), Y3
 	VBROADCASTSD   24(DX), Y4
 	VBROADCASTSD   32(DX), Y5
 	VBROADCASTSD   40(DX), Y6
-	MOVQ           n+16(FP), DX
+	MOVQ           next+24(FP), DX
+	MOVQ           n+16(FP), BX
 
 loop:
+	PREFETCHT0 (AX)(DX*4)
 	VMOVDQU    (CX), Y7
 	VPSHUFB    Y0, Y7, Y7
 	VCMPPD     $0x1d, Y1, Y7, Y8
@@ -194,19 +206,19 @@ loop:
 	VMOVUPS    X7, (AX)
 	ADDQ       $0x00000020, CX
 	ADDQ       $0x00000010, AX
-	SUBQ       $0x04, DX
+	SUBQ       $0x04, BX
 	JG         loop
 	VZEROUPPER
 	RET
 
-// func shortsAVX2(dst *float32, src *byte, n int, constants *[8]float64, order *[16]byte, sign int)
-// Requires: AVX, AVX2
-TEXT ·shortsAVX2(SB), NOSPLIT, $0-48
+// func shortsAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte, sign int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·shortsAVX2(SB), NOSPLIT, $0-56
 	MOVQ           dst+0(FP), AX
 	MOVQ           src+8(FP), CX
-	MOVQ           order+32(FP), DX
+	MOVQ           order+40(FP), DX
 	VBROADCASTI128 (DX), Y0
-	MOVQ           constants+24(FP), DX
+	MOVQ           constants+32(FP), DX
 	VBROADCASTSD   (DX), Y1
 	VCVTPD2PSY     Y1, X1
 	VBROADCASTSS   X1, Y1
@@ -227,12 +239,14 @@ TEXT ·shortsAVX2(SB), NOSPLIT, $0-48
 	VBROADCASTSS   X6, Y6
 	VBROADCASTSD   48(DX), Y7
 	VBROADCASTSD   56(DX), Y8
-	MOVQ           sign+40(FP), DX
+	MOVQ           sign+48(FP), DX
 	VMOVQ          DX, X9
 	VPBROADCASTD   X9, Y9
-	MOVQ           n+16(FP), DX
+	MOVQ           next+24(FP), DX
+	MOVQ           n+16(FP), BX
 
 loop:
+	PREFETCHT0   (AX)(DX*4)
 	VMOVDQU      (CX), X10
 	VPSHUFB      X0, X10, X10
 	VPMOVZXWD    X10, Y10
@@ -262,7 +276,7 @@ loop:
 	VMOVUPS      Y11, (AX)
 	ADDQ         $0x00000010, CX
 	ADDQ         $0x00000020, AX
-	SUBQ         $0x08, DX
+	SUBQ         $0x08, BX
 	JG           loop
 	VZEROUPPER
 	RET

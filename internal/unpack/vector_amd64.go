@@ -50,29 +50,29 @@ func inSteps(n, step int, kernel func(at, n int)) bool {
 	return true
 }
 
-func (v *vectorDecoder) decode(dst []float32, src []byte) bool {
+func (v *vectorDecoder) decode(dst []float32, src []byte, next int) bool {
 	return v.usable && inSteps(len(dst), 8, func(at, n int) {
 		switch v.kind {
 		case Float32:
-			floatsAVX2(&dst[at], &src[4*at], n, &v.constants, &v.order)
+			floatsAVX2(&dst[at], &src[4*at], n, next, &v.constants, &v.order)
 		case Float64:
-			doublesAVX2(&dst[at], &src[8*at], n, &v.constants, &v.order)
+			doublesAVX2(&dst[at], &src[8*at], n, next, &v.constants, &v.order)
 		case Int16:
-			shortsAVX2(&dst[at], &src[2*at], n, &v.constants, &v.order, 0x8000)
+			shortsAVX2(&dst[at], &src[2*at], n, next, &v.constants, &v.order, 0x8000)
 		default:
-			shortsAVX2(&dst[at], &src[2*at], n, &v.constants, &v.order, 0)
+			shortsAVX2(&dst[at], &src[2*at], n, next, &v.constants, &v.order, 0)
 		}
 	})
 }
 
-func (v *vectorDecoder) decodeShuffled(dst []float32, shuffled []byte, first int) bool {
+func (v *vectorDecoder) decodeShuffled(dst []float32, shuffled []byte, first, next int) bool {
 	return v.usable && v.kind == Float32 && inSteps(len(dst), 32, func(at, n int) {
 		from, stride := first+at, len(shuffled)/4
 		_ = shuffled[3*stride+from+n-1] // the kernel checks no bounds
 		if v.bigEndian {
 			from, stride = from+3*stride, -stride
 		}
-		shuffledFloatsAVX2(&dst[at], &shuffled[from], n, stride, &v.constants)
+		shuffledFloatsAVX2(&dst[at], &shuffled[from], n, next, stride, &v.constants)
 	})
 }
 

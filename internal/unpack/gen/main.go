@@ -100,7 +100,17 @@ func masker(constants reg.Register, wide bool) func(numbers, values reg.VecVirtu
 	}
 }
 
-const plainParameters = "dst *float32, src *byte, n int, constants *[8]float64, order *[16]byte"
+// sourceAhead is how many bytes ahead a stream of numbers is prefetched.
+const sourceAhead = 512
+
+// prefetcher returns code that asks for the memory that will be written next. The
+// processor would not foresee it when rows come in reverse order, or in parts.
+func prefetcher(dst reg.Register) func(bytes int) {
+	next := operand.Mem{Base: dst, Index: argument("next"), Scale: 4}
+	return func(bytes int) { build.PREFETCHT0(next.Offset(bytes)) }
+}
+
+const plainParameters = "dst *float32, src *byte, n, next int, constants *[8]float64, order *[16]byte"
 
 func byteOrder() reg.VecVirtual {
 	order := build.YMM()
@@ -111,7 +121,10 @@ func byteOrder() reg.VecVirtual {
 func floats() {
 	begin("floatsAVX2", plainParameters, "reorders and masks n floats, a positive multiple of 8.")
 	dst, src, order, mask := argument("dst"), argument("src"), byteOrder(), masker(argument("constants"), false)
+	prefetch := prefetcher(dst)
 	loop(8, func() {
+		prefetch(0)
+		build.PREFETCHT0(at(src, sourceAhead))
 		x := build.YMM()
 		build.VMOVDQU(at(src, 0), x)
 		build.VPSHUFB(order, x, x)
@@ -125,7 +138,9 @@ func floats() {
 func doubles() {
 	begin("doublesAVX2", plainParameters, "reorders, masks and narrows n doubles, a positive multiple of 4.")
 	dst, src, order, mask := argument("dst"), argument("src"), byteOrder(), masker(argument("constants"), true)
+	prefetch := prefetcher(dst)
 	loop(4, func() {
+		prefetch(0)
 		x := build.YMM()
 		build.VMOVDQU(at(src, 0), x)
 		build.VPSHUFB(order, x, x)
@@ -144,7 +159,9 @@ func shorts() {
 	mask, factor, addend, sign := masker(constants, false), double(constants, scale), double(constants, offset), build.YMM()
 	build.VMOVQ(argument("sign"), sign.AsX())
 	build.VPBROADCASTD(sign.AsX(), sign)
+	prefetch := prefetcher(dst)
 	loop(8, func() {
+		prefetch(0)
 		x, low, high := build.YMM(), build.YMM(), build.YMM()
 		build.VMOVDQU(at(src, 0), x.AsX())
 		build.VPSHUFB(order.AsX(), x.AsX(), x.AsX())
@@ -201,14 +218,18 @@ func shuffledFloats() {
 	for i, word := range []uint32{0, 2, 4, 6, 1, 3, 5, 7} { // undoes the split into lanes
 		build.DATA(4*i, operand.U32(word))
 	}
-	begin("shuffledFloatsAVX2", "dst *float32, src *byte, n, stride int, constants *[8]float64",
+	begin("shuffledFloatsAVX2", "dst *float32, src *byte, n, next, stride int, constants *[8]float64",
 		"unshuffles and masks n floats, a positive multiple of 32. Their least significant bytes are at src, the next stride further on.")
 	dst, sources, mask, permutation := argument("dst"), planes(4), masker(argument("constants"), false), build.YMM()
 	build.VMOVDQU(spread, permutation)
+	prefetch := prefetcher(dst)
 	loop(32, func() {
+		prefetch(0)
+		prefetch(64)
 		var v []reg.VecVirtual
 		for i, src := range sources {
 			v = append(v, build.YMM())
+			build.PREFETCHT0(at(src, sourceAhead))
 			build.VPERMD(at(src, 0), permutation, v[i])
 			advance(src, 32)
 		}

@@ -3,8 +3,6 @@ package source
 import (
 	"math"
 	"sync"
-
-	"github.com/gridverify/gridverify/internal/memory"
 )
 
 // NaN marks a missing value.
@@ -30,7 +28,7 @@ func (b *Buffers) Get(n int) []float32 {
 	defer b.mu.Unlock()
 	free := b.free[n]
 	if len(free) == 0 {
-		return memory.Make[float32](n)
+		return make([]float32, n)
 	}
 	b.free[n] = free[:len(free)-1]
 	return free[len(free)-1]
