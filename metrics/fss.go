@@ -86,7 +86,7 @@ func (j *job) sweeps(model int) []*sweep {
 		}
 		s := &sweep{job: j, model: model, threshold: k, sample: sample}
 		s.south, s.north = reach(slices.Max(j.options.Windows))
-		s.plain = !varies && len(j.Forecasts[model].Members) == 1 && j.options.Edge != validEdge && (s.narrow() || j.domain.pointWeights == nil)
+		s.plain = !varies && len(j.Forecasts[model].Members) == 1 && (s.narrow() || !j.weighsCentres())
 		for i := range p.slots {
 			if w := &p.slots[i]; w.statistic == fractionSums && w.threshold == k {
 				s.slots = append(s.slots, w)
@@ -114,6 +114,11 @@ func (s *sweep) findCentres() []bitset {
 		}
 	}
 	return centres
+}
+
+// weighsCentres reports whether the windows along a row count unequally.
+func (j *job) weighsCentres() bool {
+	return j.domain.pointWeights != nil || j.options.Edge == validEdge
 }
 
 // narrow reports whether 16 bits can count the cells of every window.

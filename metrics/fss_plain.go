@@ -58,52 +58,73 @@ func (e event) mark(b bitset, x []float32) {
 	}
 }
 
-// plainTables serve the common case quickly: one field, and windows that all
-// have the same number of cells.
+// plainTables serve the common case quickly: one field and one limit, so that a
+// cell's event is a bit.
 type plainTables[T kernel.Count] struct {
-	f, o             ring[T]
-	eventsF, eventsO bitmap // padded
+	f, o, cells bitTable[T] // cells are counted only for the valid rule
+	scaled      []float64   // a span's weights over the squares of its cells
+}
+
+// A bitTable is the padded rows of a strip, and their summed-area table.
+type bitTable[T kernel.Count] struct {
+	ring[T]
+	bits bitmap
 }
 
 func newPlainTables[T kernel.Count](s *sweep, st strip, events eventBits, counts *buffers[T], memory *arena) *plainTables[T] {
 	first, end := s.rows(st)
-	x := &plainTables[T]{
-		f: newRing(s, st, counts), o: newRing(s, st, counts),
-		eventsF: newBitmap(first, end, s.width(), memory), eventsO: newBitmap(first, end, s.width(), memory),
+	table := func(cells bitset, origin int) bitTable[T] {
+		bits := newBitmap(first, end, s.width(), memory)
+		for row := first; row < end; row++ {
+			s.padBits(bits.row(row), cells, row*s.job.domain.columns-origin)
+		}
+		return bitTable[T]{newRing(s, st, counts), bits}
 	}
-	for row := first; row < end; row++ {
-		lo := row*s.job.domain.columns - events.origin
-		s.padBits(x.eventsF.row(row), events.fields[valueField], lo)
-		s.padBits(x.eventsO.row(row), events.fields[truthField], lo)
+	x := &plainTables[T]{f: table(events.fields[valueField], events.origin), o: table(events.fields[truthField], events.origin)}
+	if s.job.options.Edge == validEdge {
+		x.cells, x.scaled = table(s.job.sample, 0), memory.columns.getStale(s.job.domain.columns)
 	}
 	return x
 }
 
+func (b *bitTable[T]) push(row int) {
+	kernel.AddRunningCount(b.level(row + 1)[1:], b.level(row)[1:], b.bits.row(row))
+}
+
 func (x *plainTables[T]) push(_ *tile, row int) {
-	kernel.AddRunningCount(x.f.level(row + 1)[1:], x.f.level(row)[1:], x.eventsF.row(row))
-	kernel.AddRunningCount(x.o.level(row + 1)[1:], x.o.level(row)[1:], x.eventsO.row(row))
+	x.f.push(row)
+	x.o.push(row)
+	if x.scaled != nil {
+		x.cells.push(row)
+	}
 }
 
 func (x *plainTables[T]) score(t *tile, s *slot, row, bottom, top int) {
 	f, o := x.f.band(s.window, bottom, top), x.o.band(s.window, bottom, top)
-	eventsF, eventsO := x.eventsF.row(row), x.eventsO.row(row)
-	cells := float64(s.window * s.window)
+	eventsF, eventsO := x.f.bits.row(row), x.o.bits.row(row)
 	for i := range t.spans {
 		sp := &t.spans[i]
-		lo, hi := x.f.margin+sp.lo, x.f.margin+sp.hi
-		var weight, squares, reference, centreF, centreO float64
-		if t.job.domain.pointWeights != nil {
+		lo, hi, cells := x.f.margin+sp.lo, x.f.margin+sp.hi, float64(s.window*s.window)
+		var weight, centreF, centreO, squares, reference float64
+		weighted := t.job.domain.pointWeights != nil
+		if weighted {
 			weight, centreF, centreO = kernel.WeighBits(eventsF, eventsO, lo, sp.w)
-			squares, reference = kernel.WeighWindows(f, o, sp.lo, sp.w)
 		} else {
 			weight, centreF, centreO = float64(hi-lo), float64(x.f.inRow(row, lo, hi)), float64(x.o.inRow(row, lo, hi))
-			if s.window == 1 {
-				reference = centreF + centreO
-				squares = reference - float64(2*eventsF.shared(eventsO, lo, hi))
-			} else {
-				d, products := kernel.WindowProducts(f, o, sp.lo, sp.hi)
-				squares, reference = float64(d), float64(d+2*products)
-			}
+		}
+		switch {
+		case s.window == 1 && !weighted:
+			reference = centreF + centreO
+			squares = reference - float64(2*eventsF.shared(eventsO, lo, hi))
+		case x.scaled != nil:
+			kernel.OverSquares(x.scaled, x.cells.band(s.window, bottom, top), sp.lo, sp.w)
+			squares, reference = kernel.WeighWindows(f, o, sp.lo, x.scaled[:hi-lo])
+			cells = 1
+		case weighted:
+			squares, reference = kernel.WeighWindows(f, o, sp.lo, sp.w)
+		default:
+			d, products := kernel.WindowProducts(f, o, sp.lo, sp.hi)
+			squares, reference = float64(d), float64(d+2*products)
 		}
 		sums, k := t.plan.terms(t.out, sp.row, s), sp.scale/(cells*cells)
 		sums[pairsTerm] += float64(hi - lo)

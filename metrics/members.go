@@ -2,7 +2,6 @@ package metrics
 
 import (
 	"math"
-	"slices"
 
 	"github.com/gridverify/gridverify/internal/kernel"
 )
@@ -106,11 +105,8 @@ func (t *tile) distribution() (mean []float32, variance []float64) {
 // at each point in ascending order and the missing ones last.
 func (t *tile) eachSorted(members [][]float32, visit func(rows []kernel.Row, present []uint16, lo int)) {
 	counts := t.scratch.counts.getStale(kernel.Width)
-	t.rows = slices.Grow(t.rows[:0], len(members))[:len(members)]
 	for lo := 0; lo < t.len(); lo += kernel.Width {
 		present := counts[:min(kernel.Width, t.len()-lo)]
-		kernel.Gather(t.rows, present, members, lo)
-		kernel.SortColumns(t.rows, len(present))
-		visit(t.rows, present, lo)
+		visit(t.sorter.Sort(present, members, lo), present, lo)
 	}
 }

@@ -265,6 +265,16 @@ func TestFSSMatchesNaive(t *testing.T) {
 	}
 }
 
+// One field takes the tables of bits, whose rows here span several words.
+func TestFSSOfOneFieldMatchesNaive(t *testing.T) {
+	for seed := range 36 {
+		r := seeded(seed)
+		s := newScene(r, 10+r.IntN(8), 190+r.IntN(150))
+		s.Forecasts[0].Members = s.Forecasts[0].Members[:1]
+		s.checkFSS(t, 2*r.IntN(2), edges[seed%3], 1, 2+r.IntN(8))
+	}
+}
+
 // The largest window that 16 bits can count is 181, and the tables overflow long before.
 func TestFSSOfLargeWetWindows(t *testing.T) {
 	const side = 300

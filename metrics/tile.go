@@ -20,7 +20,7 @@ type tile struct {
 	scratch  arena // for one statistic
 	narrowed []span
 	moments  []kernel.Moments
-	rows     []kernel.Row
+	sorter   kernel.Sorter
 	cuts     [][]float32
 }
 

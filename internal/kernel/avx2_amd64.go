@@ -24,7 +24,13 @@ func addDeviationsAVX2(sum *float64, squares *float64, x *float32, pivot *float3
 func gatherAVX2(rows *float32, present *uint16, members *[]float32, lo int, n int)
 
 //go:noescape
-func sortColumnsAVX2(rows *float32, pairs *uint32, n int)
+func sortPairsAVX2(rows *float32, groups *uint32, n int)
+
+//go:noescape
+func sortEightsAVX2(rows *float32, groups *uint32, n int)
+
+//go:noescape
+func mergeEightsAVX2(rows *float32, groups *uint32, n int)
 
 //go:noescape
 func distancesAVX2(toTruth *float64, between *float64, rows *float32, o *float32, members int, n int)
@@ -52,6 +58,9 @@ func windowProducts32AVX2(fTop *uint32, fBottom *uint32, oTop *uint32, oBottom *
 
 //go:noescape
 func weighWindowsAVX2(sums *float64, fTop *uint16, fBottom *uint16, oTop *uint16, oBottom *uint16, w *float64, width int, n int)
+
+//go:noescape
+func overSquaresAVX2(dst *float64, top *uint16, bottom *uint16, w *float64, width int, n int)
 
 //go:noescape
 func weighBitsAVX2(sums *float64, f *uint64, o *uint64, w *float64, lo int, n int)

@@ -1,9 +1,6 @@
 package kernel
 
-import (
-	"math"
-	"sync"
-)
+import "math"
 
 // AddDeviations adds d = x[i]-pivot[i] to sum[i] and d² to squares[i], where
 // both x[i] and pivot[i] are finite.
@@ -20,76 +17,6 @@ func AddDeviations(sum, squares []float64, x, pivot []float32) {
 			squares[i] = math.FMA(d, d, squares[i])
 		}
 	}
-}
-
-// Width is the number of points whose members are sorted side by side.
-const Width = 64
-
-// A Row holds one member, or after [SortColumns] one rank, at [Width] points.
-type Row [Width]float32
-
-// Gather copies the members' values from lo into the first len(present) columns
-// of rows, with +Inf for each that is not finite, and counts the others.
-func Gather(rows []Row, present []uint16, members [][]float32, lo int) {
-	rows = rows[:len(members)]
-	if useAVX2 && len(present) == Width {
-		for _, x := range members {
-			_ = x[lo+Width-1]
-		}
-		gatherAVX2(&rows[0][0], &present[0], &members[0], lo, len(members))
-		return
-	}
-	clear(present)
-	for k, x := range members {
-		for i, v := range x[lo:][:len(present)] {
-			if rows[k][i] = float32(math.Inf(1)); IsFinite(v) {
-				rows[k][i] = v
-				present[i]++
-			}
-		}
-	}
-}
-
-// SortColumns sorts each of the first n columns of rows into ascending order,
-// and may sort the others. A column that holds NaN comes out garbled.
-func SortColumns(rows []Row, n int) {
-	if len(rows) < 2 {
-		return
-	}
-	pairs := network(len(rows))
-	if useAVX2 {
-		sortColumnsAVX2(&rows[0][0], &pairs[0][0], len(pairs))
-		return
-	}
-	for _, p := range pairs {
-		a, b := rows[p[0]][:n], rows[p[1]][:n]
-		for i := range a {
-			a[i], b[i] = min(a[i], b[i]), max(a[i], b[i])
-		}
-	}
-}
-
-var networks sync.Map // size to [][2]uint32
-
-// network returns the comparisons of Batcher's odd-even merge sort of n items.
-func network(n int) [][2]uint32 {
-	if known, ok := networks.Load(n); ok {
-		return known.([][2]uint32)
-	}
-	var pairs [][2]uint32
-	for run := 1; run < n; run *= 2 {
-		for gap := run; gap > 0; gap /= 2 {
-			for start := gap % run; start+gap < n; start += 2 * gap {
-				for i := start; i < min(start+gap, n-gap); i++ {
-					if i/(2*run) == (i+gap)/(2*run) {
-						pairs = append(pairs, [2]uint32{uint32(i), uint32(i + gap)})
-					}
-				}
-			}
-		}
-	}
-	networks.Store(n, pairs)
-	return pairs
 }
 
 // Distances gives, for each of the len(o) columns of the sorted rows, the sum

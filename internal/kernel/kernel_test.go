@@ -96,19 +96,17 @@ func TestAddDeviationsTwins(t *testing.T) {
 	})
 }
 
-func TestGatherTwins(t *testing.T) {
+func TestSortTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		members := random(n%70+1, func() []float32 { return awkward(r, 3+Width) })
-		rows, present := make([]Row, len(members)), counts(r, Width, 9)
-		Gather(rows, present, members, 3)
-		return []any{rows, present}
+		present := counts(r, Width, 9)
+		return []any{new(Sorter).Sort(present, random(n%70+1, func() []float32 { return awkward(r, 3+Width) }), 3), present}
 	})
 }
 
 func TestEnsembleTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		rows, points := random(n%70+1, func() Row { return Row(field(r, Width)) }), min(n, Width)
-		SortColumns(rows, points)
+		points := min(n, Width)
+		rows := new(Sorter).Sort(make([]uint16, points), random(n%70+1, func() []float32 { return field(r, points) }), 0)
 		toTruth, between := make([]float64, Width), make([]float64, Width)
 		Distances(toTruth, between, rows, field(r, points))
 		return [][]float64{toTruth, between}
@@ -147,7 +145,9 @@ func windowProducts[T Count](r *rand.Rand, n int, widths ...int) (all []string) 
 		}
 		f := band(0.999)
 		for _, o := range []*Band[T]{band(0.001), band(0.999)} {
-			all = append(all, fmt.Sprint(WindowProducts(o, f, 1, n+1)), fmt.Sprint(WeighWindows(o, f, 1, random(n, r.Float64))))
+			w := random(n, r.Float64)
+			OverSquares(w, o, 1, w)
+			all = append(all, fmt.Sprint(w), fmt.Sprint(WindowProducts(o, f, 1, n+1)), fmt.Sprint(WeighWindows(o, f, 1, random(n, r.Float64))))
 		}
 	}
 	return all
@@ -188,21 +188,19 @@ func TestMomentsByHand(t *testing.T) {
 	}
 }
 
-func TestSortColumnsSorts(t *testing.T) {
+func TestSorterSorts(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
-	column := func(rows []Row, i int) (x []float32) {
-		for k := range rows {
-			x = append(x, rows[k][i])
-		}
-		return x
-	}
+	var sorter Sorter
 	for m := 1; m <= 130; m++ {
-		rows := random(m, func() Row { return Row(field(r, Width)) })
-		before := slices.Clone(rows)
-		SortColumns(rows, Width)
+		members := random(m, func() []float32 { return field(r, Width) })
+		rows := sorter.Sort(make([]uint16, Width), members, 0)
 		for i := range Width {
-			if want := slices.Sorted(slices.Values(column(before, i))); !slices.Equal(column(rows, i), want) {
-				t.Fatalf("%d members: column %d is %v, want %v", m, i, column(rows, i), want)
+			got, want := make([]float32, m), make([]float32, m)
+			for k := range m {
+				got[k], want[k] = rows[k][i], members[k][i]
+			}
+			if slices.Sort(want); !slices.Equal(got, want) {
+				t.Fatalf("%d members: column %d is %v, want %v", m, i, got, want)
 			}
 		}
 	}

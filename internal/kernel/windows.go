@@ -17,11 +17,12 @@ const MaxWidth16 = 181
 var runningCounts16, runningCounts32 = runningCounts[uint16](), runningCounts[uint32]()
 
 // runningCounts returns for each byte: 8 zeros; its number of set bits up to and
-// with each of the 8; and the total, 16 times. So any 16 in a row, taken at a
-// multiple of 8, are what the byte adds to a vector that lies there.
-func runningCounts[T Count]() (table [256][32]T) {
+// with each of the 8; and the total, 8 times. A vector loaded from the zeros or
+// from the counts is what the byte adds to 16 cells that it ends or begins.
+func runningCounts[T Count]() *[256][32]T {
+	table := new([256][32]T) // aligned, as a variable might not be
 	for b := range table {
-		for k := range 24 {
+		for k := range 16 {
 			table[b][8+k] = T(bits.OnesCount(uint(b) & (2<<k - 1)))
 		}
 	}
@@ -150,6 +151,21 @@ func WeighWindows[T Count](f, o *Band[T], lo int, w []float64) (squares, referen
 		v[1][l] = math.FMA(w[i], float64(p*p+q*q), v[1][l])
 	}
 	return s[0][0].total() + s[1][0].total(), s[0][1].total() + s[1][1].total()
+}
+
+// OverSquares sets dst[i] to w[i] over the square of window lo+i of b, over w.
+func OverSquares[T Count](dst []float64, b *Band[T], lo int, w []float64) {
+	dst = dst[:len(w)]
+	done := 0
+	if b, narrow := any(b).(*Band[uint16]); narrow && vectorPart(len(w), 16) > 0 {
+		done = vectorPart(len(w), 16)
+		_ = b.Sum(lo, lo+done-1+b.Width)
+		overSquaresAVX2(&dst[0], &b.Top[lo], &b.Bottom[lo], &w[0], b.Width, done)
+	}
+	for i := done; i < len(w); i++ {
+		cells := float64(b.Sum(lo+i, lo+i+b.Width))
+		dst[i] = w[i] / (cells * cells)
+	}
 }
 
 // WeighBits returns the sum of w, and its sums where bit lo+i of f and of o is set.

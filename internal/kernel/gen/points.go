@@ -169,22 +169,43 @@ func gather() {
 	finish()
 }
 
-func sortColumns() {
-	function("sortColumns", "(rows *float32, pairs *uint32, n int)")
-	rows, pairs := argument("rows"), arrayOf("pairs", 8)
-	row := func(index Mem) Mem {
-		r := GP64()
-		MOVL(index, r.As32())
-		IMUL3Q(U32(rowBytes), r, r)
-		ADDQ(rows, r)
-		return Mem{Base: r}
-	}
-	loop(1, func(i reg.Register) {
-		lower, upper := row(pairs.at(i)), row(pairs.at(i).Offset(4))
-		for k := 0; k < rowBytes; k += 32 {
-			a, b := load(lower.Offset(k)), load(upper.Offset(k))
-			VMOVDQU(op(VMINPS, a, b), lower.Offset(k))
-			VMOVDQU(op(VMAXPS, a, b), upper.Offset(k))
+// Batcher's comparisons for 8 items: those that sort each half, and those that merge the halves.
+var (
+	sortFours  = [][2]int{{0, 1}, {2, 3}, {4, 5}, {6, 7}, {0, 2}, {1, 3}, {4, 6}, {5, 7}, {1, 2}, {5, 6}}
+	mergeFours = [][2]int{{0, 4}, {1, 5}, {2, 6}, {3, 7}, {2, 4}, {3, 5}, {1, 2}, {3, 4}, {5, 6}}
+)
+
+func sortSteps() {
+	sortStep("sortPairs", 2, [][2]int{{0, 1}})
+	sortStep("sortEights", 8, append(sortFours, mergeFours...))
+	sortStep("mergeEights", 8, mergeFours)
+}
+
+// sortStep emits a function that makes the comparisons within each group of size rows.
+func sortStep(name string, size int, comparisons [][2]int) {
+	function(name, "(rows *float32, groups *uint32, n int)")
+	rows, groups := argument("rows"), arrayOf("groups", 4)
+	loop(size, func(i reg.Register) {
+		row := make([]Mem, size)
+		for k := range row {
+			r := GP64()
+			MOVL(groups.at(i).Offset(4*k), r.As32())
+			IMUL3Q(U32(rowBytes), r, r)
+			ADDQ(rows, r)
+			row[k] = Mem{Base: r}
+		}
+		for column := 0; column < rowBytes; column += 32 {
+			v := make([]reg.VecVirtual, size)
+			for k := range v {
+				v[k] = load(row[k].Offset(column))
+			}
+			for _, c := range comparisons {
+				a, b := v[c[0]], v[c[1]]
+				v[c[0]], v[c[1]] = op(VMINPS, a, b), op(VMAXPS, a, b)
+			}
+			for k := range v {
+				VMOVDQU(v[k], row[k].Offset(column))
+			}
 		}
 	})
 	finish()

@@ -17,13 +17,15 @@ func ofByte(cells Mem, counts reg.Register, shift uint8) Mem {
 func addRunningCount16() {
 	function("addRunningCount16", "(dst, below *uint16, cells *uint64, counts *uint16, n int)")
 	dst, below, cells, counts := arrayOf("dst", 2), arrayOf("below", 2), argument("cells"), argument("counts")
-	run := zeros(1)[0]
+	lastWord, run := constant(0x0f0e0f0e0f0e0f0e), zeros(1)[0]
 	loop(64, func(i reg.Register) {
 		for k := range 4 {
 			first, second := ofByte(Mem{Base: cells, Disp: 2 * k}, counts, 6), ofByte(Mem{Base: cells, Disp: 2*k + 1}, counts, 6)
-			within := op(VPADDW, second, op(VPADDW, first.Offset(16), run))
-			VMOVDQU(op(VPADDW, below.at(i).Offset(32*k), within), dst.at(i).Offset(32*k))
-			VPADDW(second.Offset(32), op(VPADDW, first.Offset(32), run), run)
+			within := op(VPADDW, second, load(first.Offset(16)))
+			VMOVDQU(op(VPADDW, below.at(i).Offset(32*k), op(VPADDW, within, run)), dst.at(i).Offset(32*k))
+			total := op(VPSHUFB, lastWord, within)
+			VPERM2I128(U8(0x11), total, total, total)
+			VPADDW(total, run, run)
 		}
 		ADDQ(U8(8), cells)
 	})
@@ -133,6 +135,19 @@ func windowProducts16() {
 	returnProducts(wide)
 }
 
+// sumSquares emits a²+b² for 16 pairs of counts, and visits them as 4 vectors of doubles.
+func sumSquares(a, b reg.VecVirtual, visit func(k int, v reg.VecVirtual)) {
+	for k, interleave := range []func(...Op){VPUNPCKLWD, VPUNPCKHWD} { // pairs 0-3 and 8-11; 4-7 and 12-15
+		pairs := op(interleave, b, a)
+		squares, low, high := op(VPMADDWD, pairs, pairs), YMM(), YMM()
+		VEXTRACTI128(U8(1), squares, high.AsX())
+		VCVTDQ2PD(squares.AsX(), low)
+		VCVTDQ2PD(high.AsX(), high)
+		visit(k, low)
+		visit(k+2, high)
+	}
+}
+
 func weighWindows() {
 	function("weighWindows", "(sums *float64, fTop, fBottom, oTop, oBottom *uint16, w *float64, width, n int)")
 	w, width, s, zero := arrayOf("w", 8), argument("width"), zeros(4), zeros(1)[0]
@@ -140,20 +155,22 @@ func weighWindows() {
 	o := band(arrayOf("oTop", 2), arrayOf("oBottom", 2), width, VPSUBW)
 	loop(16, func(i reg.Register) {
 		p, q := f(i), o(i)
-		d := op(VPSUBW, q, p)
-		for k, interleave := range []func(...Op){VPUNPCKLWD, VPUNPCKHWD} { // windows 0-3 and 8-11; 4-7 and 12-15
-			west, east := load(w.at(i).Offset(32*k)), load(w.at(i).Offset(32*k+64))
-			for term, pairs := range []reg.VecVirtual{op(interleave, zero, d), op(interleave, q, p)} {
-				squares, low, high := op(VPMADDWD, pairs, pairs), YMM(), YMM()
-				VEXTRACTI128(U8(1), squares, high.AsX())
-				VCVTDQ2PD(squares.AsX(), low)
-				VCVTDQ2PD(high.AsX(), high)
-				VFMADD231PD(west, low, s[2*k+term])
-				VFMADD231PD(east, high, s[2*k+term])
-			}
-		}
+		sumSquares(op(VPSUBW, q, p), zero, func(k int, v reg.VecVirtual) { VFMADD231PD(w.at(i).Offset(32*k), v, s[k%2*2]) })
+		sumSquares(p, q, func(k int, v reg.VecVirtual) { VFMADD231PD(w.at(i).Offset(32*k), v, s[k%2*2+1]) })
 	})
 	store(s, Mem{Base: argument("sums")})
+	finish()
+}
+
+func overSquares() {
+	function("overSquares", "(dst *float64, top, bottom *uint16, w *float64, width, n int)")
+	dst, w, zero := arrayOf("dst", 8), arrayOf("w", 8), zeros(1)[0]
+	cells := band(arrayOf("top", 2), arrayOf("bottom", 2), argument("width"), VPSUBW)
+	loop(16, func(i reg.Register) {
+		sumSquares(cells(i), zero, func(k int, v reg.VecVirtual) {
+			VMOVDQU(op(VDIVPD, v, load(w.at(i).Offset(32*k))), dst.at(i).Offset(32*k))
+		})
+	})
 	finish()
 }
 
