@@ -5,10 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime"
 	"slices"
 
 	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/parallel"
 )
 
 // A Series is the fields of one variable and level, from which a climatology is built.
@@ -38,7 +38,7 @@ func Build(s Series, o Options) (*Climatology, error) {
 		return nil, err
 	}
 	folds := p.last - p.first + 2 // without each year, and with all
-	b := newBuilder(p, p.perPosition(), folds, runtime.GOMAXPROCS(0))
+	b := newBuilder(p, p.perPosition(), folds, parallel.Workers(context.Background()))
 	return &Climatology{layout: &p.layout, points: s.Points, source: b, leftOut: o.LeaveOut}, nil
 }
 

@@ -25,8 +25,8 @@ func (b bitset) run(lo, hi int) (start, end int) {
 	return start, b.find(start, hi, ^uint64(0))
 }
 
-// covers reports whether b has every point from lo and below hi.
-func (b bitset) covers(lo, hi int) bool { return b.find(lo, hi, ^uint64(0)) == hi }
+// covers reports whether b has every point below n.
+func (b bitset) covers(n int) bool { return b.find(0, n, ^uint64(0)) == n }
 
 // find returns the first point whose bit differs from those of skip, or hi.
 func (b bitset) find(i, hi int, skip uint64) int {

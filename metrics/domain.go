@@ -3,7 +3,8 @@ package metrics
 import (
 	"fmt"
 	"math"
-	"slices"
+
+	"github.com/gridverify/gridverify/internal/kernel"
 )
 
 // A Domain is the points that cases are scored on, with their weights and
@@ -73,7 +74,7 @@ type span struct {
 
 func (s *span) weight(i int) float64 { return s.scale * s.w[i-s.lo] }
 
-var ones = slices.Repeat([]float64{1}, tileSize)
+var ones = kernel.Ones[:tileSize]
 
 // spans appends the spans of every region over the points from lo and below hi
 // that are in sample. They count their points from origin.

@@ -70,7 +70,7 @@ func (j *job) sumFractions(ctx context.Context) error {
 func (j *job) sweeps(model int) []*sweep {
 	var sweeps []*sweep
 	var common []bitset // the centres of the thresholds that are known everywhere
-	p, whole := j.plans[model], j.sample.covers(0, j.domain.points)
+	p, whole := j.plans[model], j.sample.covers(j.domain.points)
 	for k, threshold := range j.options.Thresholds {
 		sample := j.sample
 		q, varies := threshold.ClimateQuantile()
@@ -81,7 +81,7 @@ func (j *job) sweeps(model int) []*sweep {
 			sample = slices.Clone(sample)
 			sample.keepFinite(j.Quantiles[q])
 		}
-		if whole && (!varies || sample.covers(0, j.domain.points)) {
+		if whole && (!varies || sample.covers(j.domain.points)) {
 			sample = nil
 		}
 		s := &sweep{job: j, model: model, threshold: k, sample: sample}

@@ -77,7 +77,7 @@ func (t *tile) findSample() {
 	for m := range t.job.Forecasts {
 		f := &t.job.Forecasts[m]
 		clear(some)
-		for k := 0; k < len(f.Members) && !some.covers(0, t.len()); k++ {
+		for k := 0; k < len(f.Members) && !some.covers(t.len()); k++ {
 			kernel.MarkFinite(member, t.cut(f.Members[k]))
 			if f.MembersV != nil {
 				member.keepFinite(t.cut(f.MembersV[k]))
@@ -190,7 +190,7 @@ func (t *tile) where(pass func(i int) bool) []span {
 }
 
 func (t *tile) narrow(keep bitset) []span {
-	if keep.covers(0, t.len()) {
+	if keep.covers(t.len()) {
 		return t.spans
 	}
 	t.narrowed = t.narrowed[:0]

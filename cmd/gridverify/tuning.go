@@ -18,6 +18,9 @@ import (
 	"runtime/debug"
 )
 
+// ballast is never touched, so it takes no memory. It spares a young heap a dozen collections.
+var ballast []byte //nolint:unused // being there is its use
+
 // tuneRuntime suits Go's scheduler and collector to a process that inflates and sums.
 func tuneRuntime() {
 	// With no idle processor, Go takes one away from each worker that is inflating in
@@ -27,5 +30,6 @@ func tuneRuntime() {
 	// cheap, and letting garbage grow to their size would only raise the peak.
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(40)
+		ballast = make([]byte, 32<<20)
 	}
 }

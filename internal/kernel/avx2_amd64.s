@@ -219,9 +219,9 @@ loop:
 	VSUBPD      Y12, Y10, Y10
 	VSUBPD      Y12, Y11, Y11
 	VMOVDQU     (SI)(DI*8), Y12
+	VADDPD      Y12, Y1, Y1
 	VANDPD      Y0, Y13, Y14
 	VFMADD231PD Y12, Y14, Y9
-	VADDPD      Y12, Y1, Y1
 	VSUBPD      (AX), Y10, Y10
 	VFMADD231PD Y12, Y10, Y2
 	VSUBPD      32(AX), Y11, Y11
@@ -237,6 +237,70 @@ loop:
 	VFMADD231PD Y10, Y13, Y8
 	ADDQ        $0x00000004, DI
 	CMPQ        DI, R8
+	JLT         loop
+	MOVQ        sums+0(FP), AX
+	VMOVDQU     Y1, (AX)
+	VMOVDQU     Y2, 32(AX)
+	VMOVDQU     Y3, 64(AX)
+	VMOVDQU     Y4, 96(AX)
+	VMOVDQU     Y5, 128(AX)
+	VMOVDQU     Y6, 160(AX)
+	VMOVDQU     Y7, 192(AX)
+	VMOVDQU     Y8, 224(AX)
+	VMOVDQU     Y9, 256(AX)
+	VZEROUPPER
+	RET
+
+// func equalMomentsAVX2(sums *float64, pivots *float64, f *float32, o *float32, c *float32, w *float64, n int)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·equalMomentsAVX2(SB), NOSPLIT, $0-56
+	MOVQ         pivots+8(FP), AX
+	MOVQ         f+16(FP), CX
+	MOVQ         o+24(FP), DX
+	MOVQ         c+32(FP), BX
+	MOVQ         w+40(FP), SI
+	MOVQ         $0x7fffffffffffffff, SI
+	VMOVQ        SI, X0
+	VPBROADCASTQ X0, Y0
+	VPXOR        Y1, Y1, Y1
+	VPXOR        Y2, Y2, Y2
+	VPXOR        Y3, Y3, Y3
+	VPXOR        Y4, Y4, Y4
+	VPXOR        Y5, Y5, Y5
+	VPXOR        Y6, Y6, Y6
+	VPXOR        Y7, Y7, Y7
+	VPXOR        Y8, Y8, Y8
+	VPXOR        Y9, Y9, Y9
+	MOVQ         $0x3ff0000000000000, SI
+	VMOVQ        SI, X10
+	VPBROADCASTQ X10, Y10
+	MOVQ         n+48(FP), DI
+	XORQ         SI, SI
+
+loop:
+	PREFETCHT1  16384(CX)(SI*4)
+	PREFETCHT1  16384(DX)(SI*4)
+	PREFETCHT1  16384(BX)(SI*4)
+	VCVTPS2PD   (CX)(SI*4), Y11
+	VCVTPS2PD   (DX)(SI*4), Y12
+	VCVTPS2PD   (BX)(SI*4), Y13
+	VSUBPD      Y12, Y11, Y14
+	VSUBPD      Y13, Y11, Y11
+	VSUBPD      Y13, Y12, Y12
+	VANDPD      Y0, Y14, Y13
+	VFMADD231PD Y10, Y13, Y9
+	VSUBPD      (AX), Y11, Y11
+	VFMADD231PD Y10, Y11, Y2
+	VSUBPD      32(AX), Y12, Y12
+	VFMADD231PD Y10, Y12, Y3
+	VSUBPD      64(AX), Y14, Y14
+	VFMADD231PD Y10, Y14, Y4
+	VFMADD231PD Y11, Y11, Y5
+	VFMADD231PD Y11, Y12, Y7
+	VFMADD231PD Y12, Y12, Y6
+	VFMADD231PD Y14, Y14, Y8
+	ADDQ        $0x00000004, SI
+	CMPQ        SI, DI
 	JLT         loop
 	MOVQ        sums+0(FP), AX
 	VMOVDQU     Y1, (AX)

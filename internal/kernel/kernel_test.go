@@ -81,8 +81,9 @@ func TestWeighClassesTwins(t *testing.T) {
 
 func TestMomentsTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		var m Moments
-		m.Set(field(r, n), field(r, n), field(r, n), random(n, r.Float64))
+		var m [2]Moments
+		m[0].Set(field(r, n), field(r, n), field(r, n), random(n, r.Float64))
+		m[1].Set(field(r, n), field(r, n), field(r, n), Ones)
 		return m
 	})
 }

@@ -1,6 +1,12 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"slices"
+)
+
+// Ones are equal weights. Given as the weights, they select a faster kernel.
+var Ones = slices.Repeat([]float64{1}, 4096)
 
 // Moments are weighted means, and weighted sums of products about those means,
 // of the anomalies F = f-c and O = o-c and of the error E = f-o.
@@ -41,7 +47,12 @@ func (m *Moments) Set(f, o, c []float32, w []float64) {
 	done := vectorPart(len(f), 4)
 	if done > 0 {
 		pivots := [3]lanes{{pf, pf, pf, pf}, {po, po, po, po}, {pe, pe, pe, pe}}
-		momentsAVX2(&s.w[0], &pivots[0][0], &f[0], &o[0], &c[0], &w[0], done)
+		if quarter := float64(done / 4); &w[0] == &Ones[0] {
+			equalMomentsAVX2(&s.w[0], &pivots[0][0], &f[0], &o[0], &c[0], &w[0], done)
+			s.w = lanes{quarter, quarter, quarter, quarter}
+		} else {
+			momentsAVX2(&s.w[0], &pivots[0][0], &f[0], &o[0], &c[0], &w[0], done)
+		}
 	}
 	for i := done; i < len(f); i++ {
 		x, y, z, l := float64(f[i]), float64(o[i]), float64(c[i]), i%4

@@ -101,8 +101,8 @@ func (r *request) readBlocks(ctx context.Context) error {
 }
 
 func (r *request) readBlock(i int, wait bool) error {
-	s := scratches.Get().(*scratch)
-	defer scratches.Put(s)
+	s := scratches.get()
+	defer scratches.put(s)
 	whole := r.block(&r.across, i)
 	part, key := whole, cacheKey{r.layout, whole}
 	part.clip(&r.want)

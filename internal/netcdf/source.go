@@ -47,7 +47,30 @@ func (s *scratch) gather(n int) []byte {
 	return s.gathered
 }
 
-var scratches = sync.Pool{New: func() any { return new(scratch) }}
+// scratches are handed out last in, first out: there are never more than were in use at
+// once, and the one that comes back is the one most likely to be in the cache still.
+var scratches scratchStack
+
+type scratchStack struct {
+	mu   sync.Mutex
+	free []*scratch
+}
+
+func (st *scratchStack) get() (s *scratch) {
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	if len(st.free) == 0 {
+		return new(scratch)
+	}
+	s, st.free = st.free[len(st.free)-1], st.free[:len(st.free)-1]
+	return s
+}
+
+func (st *scratchStack) put(s *scratch) {
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	st.free = append(st.free, s)
+}
 
 // A source is one way to read blocks.
 type source interface {

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // reads as assembly
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // reads as assembly
 	"github.com/mmcloughlin/avo/reg"
@@ -93,11 +95,17 @@ func weighClasses() {
 	finish()
 }
 
-func moments() {
-	function("moments", "(sums, pivots *float64, f, o, c *float32, w *float64, n int)")
+// moments without weights takes every w as 1, and saves a fifth of the work.
+func moments(name string, weighted bool) {
+	function(name, "(sums, pivots *float64, f, o, c *float32, w *float64, n int)")
 	pivots := Mem{Base: argument("pivots")}
 	f, o, c, w := arrayOf("f", 4), arrayOf("o", 4), arrayOf("c", 4), arrayOf("w", 8)
 	signless, s := constant(signless64), zeros(9)
+	var weight reg.VecVirtual
+	weigh := func(v reg.VecVirtual) reg.VecVirtual { return op(VMULPD, weight, v) }
+	if !weighted {
+		weight, weigh = constant(math.Float64bits(1)), func(v reg.VecVirtual) reg.VecVirtual { return v }
+	}
 	loop(4, func(i reg.Register) {
 		// Memory is idle during this arithmetic, so fetch the next tile now.
 		for _, field := range []array{f, o, c} {
@@ -107,18 +115,20 @@ func moments() {
 		e := op(VSUBPD, b, a)
 		VSUBPD(normal, a, a)
 		VSUBPD(normal, b, b)
-		weight := load(w.at(i))
+		if weighted {
+			weight = load(w.at(i))
+			VADDPD(weight, s[0], s[0])
+		}
 		VFMADD231PD(weight, op(VANDPD, signless, e), s[8])
-		VADDPD(weight, s[0], s[0])
 		for k, v := range []reg.VecVirtual{a, b, e} {
 			VSUBPD(pivots.Offset(32*k), v, v)
 			VFMADD231PD(weight, v, s[1+k])
 		}
-		wa := op(VMULPD, weight, a)
+		wa := weigh(a)
 		VFMADD231PD(wa, a, s[4])
 		VFMADD231PD(wa, b, s[6])
-		VFMADD231PD(op(VMULPD, weight, b), b, s[5])
-		VFMADD231PD(op(VMULPD, weight, e), e, s[7])
+		VFMADD231PD(weigh(b), b, s[5])
+		VFMADD231PD(weigh(e), e, s[7])
 	})
 	store(s, Mem{Base: argument("sums")})
 	finish()
