@@ -28,11 +28,11 @@ type Job struct {
 // Control holds what all operations share. The zero value is quiet and uses every CPU.
 type Control struct {
 	Workers   int
-	KeepGoing bool     // skip unreadable files
-	Outputs   []string // files that the caller will write: refused if they are inputs
-	Inputs    []string // files that the caller has read: refused as outputs
-	Note      func(string)
-	Progress  func(done, total int)
+	KeepGoing bool                  // skip unreadable files
+	Outputs   []string              // files that the caller will write: refused if they are inputs
+	Inputs    []string              // files that the caller has read: refused as outputs
+	Note      func(string)          // called with each remark or warning, never concurrently
+	Progress  func(done, total int) // likewise
 }
 
 // A Request is one variable to verify.
@@ -107,7 +107,7 @@ type Reading struct {
 	Aggregate  []string      // daily-mean, daily-min, daily-max, monthly-…, applied in turn
 	Grid       string        // truth (the default), forecast, a step in degrees, or a file
 	Method     obsop.Method
-	LapseRate  float64 // K/km, with Input.Orography
+	LapseRate  float64 // K/km, with Input.Orography; 6.5 is usual, and 0 corrects nothing
 
 	Climatology string              // a file, or [LeaveYearOut]
 	Normals     climatology.Options // wherever a climatology is built

@@ -133,7 +133,7 @@ func (s *session) protectInputs(outputs ...string) error {
 // each. One that names nothing is an error.
 func Files(patterns ...string) (paths []string, err error) {
 	for _, pattern := range patterns {
-		matches, err := source.Expand([]string{pattern})
+		matches, err := source.Expand(pattern)
 		if err != nil {
 			return nil, err
 		} else if len(matches) == 0 {

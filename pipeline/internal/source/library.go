@@ -16,6 +16,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/gridverify/gridverify/grid"
@@ -63,20 +64,39 @@ func (l *Library) expand(patterns []string) ([]*disk, error) {
 	if l.disks == nil {
 		l.disks, l.expanded = map[string]*disk{}, map[string][]*disk{}
 	}
-	matches, err := Expand(patterns)
-	if err != nil {
-		return nil, err
-	}
 	here, _ := os.Getwd()
 	var disks []*disk
-	for _, m := range matches {
-		if l.disks[m.Path] == nil {
-			l.disks[m.Path] = newDisk(m, here)
+	var unmatched []string
+	for _, pattern := range patterns {
+		matches, err := Expand(pattern)
+		if err != nil {
+			return nil, err
+		} else if matches == nil {
+			unmatched = append(unmatched, pattern)
 		}
-		disks = append(disks, l.disks[m.Path])
+		for _, m := range matches {
+			if l.disks[m.Path] == nil {
+				l.disks[m.Path] = newDisk(m, here)
+			}
+			disks = append(disks, l.disks[m.Path])
+		}
 	}
-	l.expanded[key] = disks
-	return disks, nil
+	// A slip in one of several names would otherwise cost a member, or a month, unseen.
+	if unmatched != nil && disks != nil {
+		if err := l.skip(Skippable{fmt.Errorf("no file matches %s: mend or drop it, or give --keep-going", unmatched[0])}); err != nil {
+			return nil, err
+		}
+	}
+	slices.SortStableFunc(disks, func(a, b *disk) int { return strings.Compare(a.Identity.Path, b.Identity.Path) })
+	l.expanded[key] = slices.CompactFunc(disks, func(a, b *disk) bool { return a.Identity.Path == b.Identity.Path })
+	return l.expanded[key], nil
+}
+
+func (l *Library) skip(err error) error {
+	if l.Skip == nil {
+		return err
+	}
+	return l.Skip(err)
 }
 
 func newDisk(m Match, here string) *disk {
@@ -132,8 +152,8 @@ func survey[T any](ctx context.Context, l *Library, disks []*disk, reader string
 			return nil
 		}
 		value, times, err := read(i)
-		if errors.As(err, new(Skippable)) && l.Skip != nil {
-			return l.Skip(err)
+		if errors.As(err, new(Skippable)) {
+			return l.skip(err)
 		}
 		if times.First == 0 || times.Last >= span.First && times.First <= span.Last {
 			found[i] = value

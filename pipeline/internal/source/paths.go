@@ -21,29 +21,24 @@ type Match struct {
 
 var template = regexp.MustCompile(`\{(init|valid):([^{}]*)\}|%[YmdH]`)
 
-// Expand returns the files that the patterns name, sorted. A pattern is a path, a
+// Expand returns the files that a pattern names, sorted. It is a path, a
 // glob (** crosses folders), or either with date templates: {init:%Y%m%d%H},
 // {valid:%Y/%m}, or bare %Y %m %d %H. Templates match any date.
-func Expand(patterns []string) ([]Match, error) {
-	var matches []Match
-	for _, pattern := range patterns {
-		if _, err := os.Lstat(pattern); err == nil || !strings.ContainsAny(pattern, "*?[{%") {
-			if err == nil {
-				matches = append(matches, Match{Path: pattern})
-			}
-			continue
-		}
-		paths, err := doublestar.FilepathGlob(globOf(pattern), doublestar.WithFilesOnly())
-		if err != nil {
-			return nil, fmt.Errorf("the pattern %s: %w", pattern, err)
-		}
-		start := startReader(pattern)
-		for _, path := range paths {
-			matches = append(matches, Match{path, start(path)})
-		}
+func Expand(pattern string) (matches []Match, err error) {
+	if _, err := os.Lstat(pattern); err == nil {
+		return []Match{{Path: pattern}}, nil
+	} else if !strings.ContainsAny(pattern, "*?[{%") {
+		return nil, nil
 	}
-	slices.SortFunc(matches, func(a, b Match) int { return strings.Compare(a.Path, b.Path) })
-	return slices.CompactFunc(matches, func(a, b Match) bool { return a.Path == b.Path }), nil
+	paths, err := doublestar.FilepathGlob(globOf(pattern), doublestar.WithFilesOnly())
+	if err != nil {
+		return nil, fmt.Errorf("the pattern %s: %w", pattern, err)
+	}
+	start := startReader(pattern)
+	for _, path := range slices.Sorted(slices.Values(paths)) {
+		matches = append(matches, Match{path, start(path)})
+	}
+	return matches, nil
 }
 
 func globOf(pattern string) string {

@@ -26,7 +26,7 @@ func TestExpand(t *testing.T) {
 		"a,b [1].nc":                          "[{a,b [1].nc }]",
 		"absent.nc":                           "[]",
 	} {
-		if matches, err := Expand([]string{pattern, pattern}); fmt.Sprint(matches) != want {
+		if matches, err := Expand(pattern); fmt.Sprint(matches) != want {
 			t.Errorf("%s: got %v (%v), want %s", pattern, matches, err, want)
 		}
 	}
