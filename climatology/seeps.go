@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gridverify/gridverify/internal/parallel"
+	"github.com/gridverify/gridverify/internal/quantile"
 )
 
 const (
@@ -72,7 +73,8 @@ func (b *builder) rainfallStatistics(ctx context.Context, indices []int) (seepsF
 					}
 				}
 				out[0][first+i] = float32(count-len(wet)) / float32(count) // NaN without data
-				out[1][first+i] = quantile(wet, heavyQuantile)
+				slices.Sort(wet)
+				out[1][first+i] = float32(quantile.Of(wet, heavyQuantile))
 			}
 		})
 		if err != nil {
@@ -80,16 +82,4 @@ func (b *builder) rainfallStatistics(ctx context.Context, indices []int) (seepsF
 		}
 	}
 	return out, nil
-}
-
-// quantile sorts the values and interpolates between them, as NumPy and R do by default.
-func quantile(values []float32, q float64) float32 {
-	if len(values) == 0 {
-		return missing
-	}
-	slices.Sort(values)
-	rank := q * float64(len(values)-1)
-	below := int(rank)
-	low, high := float64(values[below]), float64(values[min(below+1, len(values)-1)])
-	return float32(low + (high-low)*(rank-float64(below)))
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/gridverify/gridverify/internal/calibrate"
 	"github.com/gridverify/gridverify/internal/parallel"
+	"github.com/gridverify/gridverify/internal/quantile"
 	"github.com/gridverify/gridverify/metrics"
 	"github.com/gridverify/gridverify/pipeline/internal/source"
 )
@@ -151,7 +152,7 @@ func (t *trainer) quantiles(l *lease, years [][]float32) map[float64][]float32 {
 		present = sortedAt(present, years, i)
 		for q, field := range fields {
 			if field[i] = source.NaN; !t.tooFewYears(i) {
-				field[i] = float32(quantile(present, q))
+				field[i] = float32(quantile.Of(present, q))
 			}
 		}
 	}

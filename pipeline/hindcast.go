@@ -21,11 +21,6 @@ func startDate(t grid.Time) (dayOfYear int, clock grid.Time) {
 	return int(grid.NoLeap.Seconds(grid.Date(2001, 1, 1, 0, 0, 0), grid.Date(2001, month, date, 0, 0, 0)) / day), clock
 }
 
-func startYear(c *planned) int {
-	year, _, _ := c.Init.Date()
-	return year
-}
-
 // hindcastTasks makes a task of each level, lead and start date, and sets aside the
 // cases that have too few years to learn from.
 func (p *plan) hindcastTasks() []*task {
@@ -77,7 +72,7 @@ func (p *plan) hindcastTasks() []*task {
 func (p *plan) trainingYears(c *planned, pool []*planned) (n int) {
 	last := 0
 	for _, other := range pool {
-		if year := startYear(other); year != last && p.trains(other, c) {
+		if year := yearOf(other.Init); year != last && p.trains(other, c) {
 			n, last = n+1, year
 		}
 	}
@@ -86,8 +81,8 @@ func (p *plan) trainingYears(c *planned, pool []*planned) (n int) {
 
 // trains reports whether one case of the pool may teach anything about another.
 func (p *plan) trains(teacher, scored *planned) bool {
-	h, year := p.Hindcast, startYear(teacher)
-	apart := max(year-startYear(scored), startYear(scored)-year)
+	h, year := p.Hindcast, yearOf(teacher.Init)
+	apart := max(year-yearOf(scored.Init), yearOf(scored.Init)-year)
 	switch {
 	case apart <= h.Buffer || h.RunningYears > 0 && apart > h.RunningYears:
 		return false

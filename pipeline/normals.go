@@ -129,8 +129,7 @@ func (p *plan) normalsAt(ctx context.Context, level float64) (*normals, error) {
 		options.Millimetres = p.millimetres
 	}
 	series := p.climateSeries(p.lines[level])
-	first, _, _ := series.Times[0].Date()
-	if last, _, _ := series.Times[len(series.Times)-1].Date(); first == last {
+	if first := yearOf(series.Times[0]); first == yearOf(series.Times[len(series.Times)-1]) {
 		return nil, fmt.Errorf("--climatology leave-year-out needs several years, but %s has %d alone: give --climatology FILE", p.truth.files(), first)
 	}
 	c, err := climatology.Build(series, options)
@@ -149,7 +148,7 @@ type normalKey struct {
 func (n *normals) hold(ctx context.Context, g *stage, l *lease, c *cache, s climatology.Statistic, t grid.Time) *entry {
 	key := normalKey{normals: n, statistic: s, slot: n.Key(t, n.monthly)}
 	if n.folded {
-		key.year, _, _ = t.Date()
+		key.year = yearOf(t)
 	}
 	return l.hold(c, key, func() (_ [][]float32, err error) {
 		field := g.buffers.Get(n.points)

@@ -39,12 +39,10 @@ func (p *plan) needed() [][]moment {
 	seen := map[*planned]bool{}
 	for _, t := range p.tasks {
 		for _, c := range slices.Concat(t.cases, t.pool) {
-			if t.pool != nil && seen[c] {
+			if seen[c] { // a hindcast's pools overlap
 				continue
 			}
-			if t.pool != nil {
-				seen[c] = true
-			}
+			seen[c] = true
 			if moments[0] = append(moments[0], c.truth); c.persistence[0] != nil {
 				moments[0] = append(moments[0], c.persistence)
 			}

@@ -2,9 +2,9 @@ package pipeline
 
 import (
 	"context"
-	"math"
 	"slices"
 
+	"github.com/gridverify/gridverify/internal/quantile"
 	"github.com/gridverify/gridverify/metrics"
 	"github.com/gridverify/gridverify/pipeline/internal/source"
 )
@@ -122,7 +122,7 @@ func (t *trainer) centre(dst []float32, members [][]float32) {
 	for i := range dst {
 		if t.Median {
 			present = sortedAt(present, members, i)
-			dst[i] = float32(quantile(present, 0.5))
+			dst[i] = float32(quantile.Of(present, 0.5))
 		} else {
 			mean, _ := meanAndVariance(members, i)
 			dst[i] = float32(mean)
@@ -154,16 +154,6 @@ func sortedAt(dst []float64, fields [][]float32, i int) []float64 {
 	return dst
 }
 
-// quantile interpolates linearly between order statistics, as NumPy and R do by default.
-func quantile(sorted []float64, q float64) float64 {
-	if len(sorted) == 0 {
-		return math.NaN()
-	}
-	whole, part := math.Modf(q * float64(len(sorted)-1))
-	low, high := sorted[int(whole)], sorted[min(int(whole)+1, len(sorted)-1)]
-	return low + part*(high-low)
-}
-
 // moveTo makes the sums those of the cases that train c.
 func (t *trainer) moveTo(ctx context.Context, c *planned) error {
 	for i, teacher := range t.pool {
@@ -175,7 +165,7 @@ func (t *trainer) moveTo(ctx context.Context, c *planned) error {
 		s, err := t.sample(ctx, l, teacher, nil)
 		if err == nil {
 			t.add(s, map[bool]int32{true: 1, false: -1}[in])
-			t.countYear(startYear(teacher), t.truthOf(s, 0), in)
+			t.countYear(yearOf(teacher.Init), t.truthOf(s, 0), in)
 			t.in[i] = in
 		}
 		if l.end(); err != nil {

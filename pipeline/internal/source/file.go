@@ -92,7 +92,7 @@ func (f *File) openGridded() (*Listing, error) {
 	}
 	f.Gridded = v
 	return &Listing{
-		Variable: name, StandardName: known(v.StandardName), Units: v.Units, Statistic: v.Statistic, Calendar: v.Calendar,
+		Variable: name, StandardName: v.StandardName, Units: v.Units, Statistic: v.Statistic, Calendar: v.Calendar,
 		Steps: v.Steps, Levels: v.Levels, Members: v.Members, Points: v.Grid.Len(), Height: v.Height, Notes: v.Notes,
 		Selected: v.Selected,
 	}, nil

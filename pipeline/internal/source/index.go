@@ -59,7 +59,6 @@ type Index struct {
 	Listing          // of the first file, but with the levels of all
 	Files   []*File  // those inside the span
 	Lacking []string // the paths of those that do not hold the variable
-	Earlier bool     // the span left files out
 }
 
 // ErrNoFiles reports patterns that match nothing.
@@ -89,10 +88,11 @@ func (l *Library) Index(ctx context.Context, spec Spec, span Span) (*Index, erro
 	}
 	x := &Index{Spec: spec}
 	var others []obsop.Wanted
+	leftOut := false // by the span, or as unreadable
 	for i, listing := range listings {
 		switch {
 		case listing == nil:
-			x.Earlier = true
+			leftOut = true
 		case listing.Variable == "":
 			others, x.Lacking = append(others, listing.Others...), append(x.Lacking, disks[i].Match.Path)
 		default:
@@ -106,9 +106,9 @@ func (l *Library) Index(ctx context.Context, spec Spec, span Span) (*Index, erro
 			return nil, err
 		}
 		return x, x.summarise()
-	case x.Earlier && span != Span{}:
+	case leftOut && span != Span{}:
 		return l.Index(ctx, spec, Span{}) // nothing inside the span: the rest at least describes the variable
-	case others == nil && x.Earlier:
+	case others == nil && leftOut:
 		return nil, fmt.Errorf("no file of the %s could be read", spec.Role)
 	}
 	if spec.Wanted.Name, err = spec.standIn(disks[0].Match.Path, others); err != nil {
