@@ -145,7 +145,7 @@ func arrangeDated(v *grid.Variable, declared string) (*layout, map[int]place, er
 func dateOf(step grid.Step, v *grid.Variable) grid.Time {
 	in := func(year int, t grid.Time) grid.Time {
 		_, month, day := t.Date()
-		return grid.Date(year, month, day, hourOf(t), 0, 0)
+		return grid.Date(year, month, day, t.Hour(), 0, 0)
 	}
 	if step.Begin == 0 || step.Valid < step.End {
 		return in(leapYear, step.Valid)

@@ -66,11 +66,11 @@ func newPlan(s Series, o Options) (*plan, error) {
 	p := &plan{
 		layout: newLayout(period, byHour, hoursOf(used), s.Calendar, o.LeapDay),
 		series: s, options: o, budget: 32 << 20,
-		first: yearOf(used[0]), last: yearOf(used[len(used)-1]),
+		first: used[0].Year(), last: used[len(used)-1].Year(),
 	}
 	p.members = make([][]int, p.slots())
 	for i, t := range s.Times {
-		if slot, _ := p.slotOf(t); o.includes(yearOf(t)) && !p.derives(t) {
+		if slot, _ := p.slotOf(t); o.includes(t.Year()) && !p.derives(t) {
 			p.members[slot] = append(p.members[slot], i)
 		}
 	}
@@ -95,15 +95,15 @@ func (s Series) within(o Options) ([]grid.Time, error) {
 			return nil, fmt.Errorf("a climatology needs sorted and distinct times, but %s follows %s", t, s.Times[i-1])
 		}
 	}
-	used := slices.DeleteFunc(slices.Clone(s.Times), func(t grid.Time) bool { return !o.includes(yearOf(t)) })
+	used := slices.DeleteFunc(slices.Clone(s.Times), func(t grid.Time) bool { return !o.includes(t.Year()) })
 	if len(used) == 0 {
 		return nil, fmt.Errorf("the data run from %s to %s, and none are within --years", s.Times[0], s.Times[len(s.Times)-1])
 	}
 	if o.LeaveOut != 0 {
-		if !slices.ContainsFunc(used, func(t grid.Time) bool { return yearOf(t) == o.LeaveOut }) {
+		if !slices.ContainsFunc(used, func(t grid.Time) bool { return t.Year() == o.LeaveOut }) {
 			return nil, fmt.Errorf("cannot leave out %d: the data used, from %s to %s, have none of that year", o.LeaveOut, used[0], used[len(used)-1])
 		}
-		if yearOf(used[0]) == yearOf(used[len(used)-1]) {
+		if used[0].Year() == used[len(used)-1].Year() {
 			return nil, fmt.Errorf("cannot leave out %d: there is no other year", o.LeaveOut)
 		}
 	}
@@ -136,7 +136,7 @@ func (p *plan) checkEnough() error {
 func (p *plan) membersIn(slot, year int) []int {
 	from := func(year int) int {
 		i, _ := slices.BinarySearchFunc(p.members[slot], year, func(i, year int) int {
-			return cmp.Compare(yearOf(p.series.Times[i]), year)
+			return cmp.Compare(p.series.Times[i].Year(), year)
 		})
 		return i
 	}

@@ -38,7 +38,7 @@ func TestCalendarsPairByDate(t *testing.T) {
 
 func TestDeviationSurvivesALargeMean(t *testing.T) {
 	c := build(t, seriesOf(grid.Standard, days(grid.Standard, 2001, 2005), 2, func(t grid.Time, point int) float64 {
-		return 101325.1 + float64((1-point)*(yearOf(t)-2003))/8
+		return 101325.1 + float64((1-point)*(t.Year()-2003))/8
 	}), Options{})
 	at := date(2020, 5, 5)
 	if got := read(t, c, Deviation, at, false); !near(got[0], math.Sqrt(10.0/4)/8) || got[1] != 0 {
@@ -155,7 +155,7 @@ func TestSEEPS(t *testing.T) {
 		case month != 4 || day <= 20 || point == 1:
 			return 0.0002
 		}
-		return float64((day-20)*(yearOf(t)-2000)) / 1000
+		return float64((day-20)*(t.Year()-2000)) / 1000
 	})
 	for _, slots := range []string{"day", "month"} {
 		c := withBudget(build(t, s, Options{Millimetres: 1000, Slots: slots, LeaveOut: 2002}), 30)

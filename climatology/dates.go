@@ -21,7 +21,7 @@ func (l *layout) terms(t grid.Time, s Statistic, monthly bool) ([]term, error) {
 	case monthly:
 		return l.monthTerms(t, s), nil
 	case !ok:
-		return nil, l.hourError([]int{hourOf(t)})
+		return nil, l.hourError([]int{t.Hour()})
 	case l.period == oneMonth && !s.forSEEPS():
 		return l.betweenMidMonths(t, slot), nil
 	}

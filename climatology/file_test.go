@@ -244,7 +244,7 @@ func TestRMSEOfNCEPPressure(t *testing.T) {
 		climate := build(t, s, c.options)
 		var squares, weights float64
 		for i, at := range s.Times[2:] {
-			if err := errors.Join(s.Read(t.Context(), truth, i+2), climate.ReadWithout(t.Context(), normal, Mean, at, false, c.leaveYearOut*yearOf(at))); err != nil {
+			if err := errors.Join(s.Read(t.Context(), truth, i+2), climate.ReadWithout(t.Context(), normal, Mean, at, false, c.leaveYearOut*at.Year())); err != nil {
 				t.Fatal(err)
 			}
 			Anomaly(truth, truth, normal)

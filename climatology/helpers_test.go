@@ -38,7 +38,7 @@ func seriesOf(c grid.Calendar, times []grid.Time, points int, value func(t grid.
 // dateCode is a value that shows where it came from: 229.06 for 29 February at 06 UTC.
 func dateCode(t grid.Time, _ int) float64 {
 	_, month, day := t.Date()
-	return float64(100*month+day) + float64(hourOf(t))/100
+	return float64(100*month+day) + float64(t.Hour())/100
 }
 
 // counted makes a series count its reads.

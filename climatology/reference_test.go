@@ -23,8 +23,8 @@ func weather() Series {
 		random := rand.New(rand.NewPCG(uint64(t), uint64(point)))
 		day, _ := slices.BinarySearch(times, t)
 		day %= 365
-		spell := (day+20)%365 < 30+yearOf(t)%2*8 || (day > 100 && day < 150)
-		if []bool{false, random.Float64() < 0.8, spell, true, yearOf(t) != 2002}[point] {
+		spell := (day+20)%365 < 30+t.Year()%2*8 || (day > 100 && day < 150)
+		if []bool{false, random.Float64() < 0.8, spell, true, t.Year() != 2002}[point] {
 			return nan
 		}
 		return 1e5 + 500*math.Cos(float64(day)/58) + (200+50*math.Sin(float64(day)/58))*random.NormFloat64()
@@ -38,7 +38,7 @@ func valuesByDay(t *testing.T, s Series, point, without int) (values [365][]floa
 		if err := s.Read(t.Context(), field, i); err != nil {
 			t.Fatal(err)
 		}
-		if v := float64(field[point]); !math.IsNaN(v) && yearOf(at) != without {
+		if v := float64(field[point]); !math.IsNaN(v) && at.Year() != without {
 			values[i%365] = append(values[i%365], v)
 		}
 	}

@@ -21,7 +21,7 @@ func (b *builder) seepsOf(ctx context.Context, slot, without int) (seepsFields, 
 	first, end := b.monthAround(slot)
 	return b.seeps.get(fold{first, without}, func() (seepsFields, error) {
 		indices := slices.Concat(b.members[first:end]...)
-		indices = slices.DeleteFunc(indices, func(i int) bool { return without != 0 && yearOf(b.series.Times[i]) == without })
+		indices = slices.DeleteFunc(indices, func(i int) bool { return without != 0 && b.series.Times[i].Year() == without })
 		slices.Sort(indices)
 		return b.rainfallStatistics(ctx, indices)
 	})

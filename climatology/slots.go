@@ -64,7 +64,7 @@ func inferSlots(times []grid.Time, calendar grid.Calendar) (p period, byHour boo
 		days := calendar.Seconds(times[i-1], times[i]) / secondsPerDay
 		switch {
 		case y0 == y1 && m0 == m1 && d0 == d1:
-			byHour = byHour || hourOf(times[i-1]) != hourOf(times[i])
+			byHour = byHour || times[i-1].Hour() != times[i].Hour()
 		case y0 == y1 && m0 == m1, days < 13: // stamps may move from mid-month to the 1st
 			p = oneDate
 		case p == wholeYear && days < 350:
@@ -72,16 +72,6 @@ func inferSlots(times []grid.Time, calendar grid.Calendar) (p period, byHour boo
 		}
 	}
 	return p, byHour
-}
-
-func hourOf(t grid.Time) int {
-	hour, _, _ := t.Clock()
-	return hour
-}
-
-func yearOf(t grid.Time) int {
-	year, _, _ := t.Date()
-	return year
 }
 
 func isLeapDay(t grid.Time) bool {
@@ -93,8 +83,8 @@ func isLeapDay(t grid.Time) bool {
 func hoursOf(times []grid.Time) []int {
 	var hours []int
 	for _, t := range times {
-		if i, found := slices.BinarySearch(hours, hourOf(t)); !found {
-			hours = slices.Insert(hours, i, hourOf(t))
+		if i, found := slices.BinarySearch(hours, t.Hour()); !found {
+			hours = slices.Insert(hours, i, t.Hour())
 		}
 	}
 	return hours
@@ -122,7 +112,7 @@ func (l *layout) slotOf(t grid.Time) (int, bool) {
 	if !l.byHour {
 		return position, true
 	}
-	hour, found := slices.BinarySearch(l.hours, hourOf(t))
+	hour, found := slices.BinarySearch(l.hours, t.Hour())
 	return position*len(l.hours) + hour, found
 }
 

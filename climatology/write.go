@@ -122,7 +122,7 @@ func (p *plan) walk(ctx context.Context, stamps []grid.Time, emit func(field []f
 	hours := p.perPosition()
 	if p.series.StepsPerChunk <= 1 || p.smoother.harmonics > 0 {
 		hours = 1
-		slices.SortStableFunc(steps, func(i, j int) int { return cmp.Compare(hourOf(stamps[i]), hourOf(stamps[j])) })
+		slices.SortStableFunc(steps, func(i, j int) int { return cmp.Compare(stamps[i].Hour(), stamps[j].Hour()) })
 	}
 	b := newBuilder(p, hours, 1, parallel.Workers(ctx))
 	pass := func(from, to Statistic, abreast int) error {

@@ -33,6 +33,15 @@ func (t Time) Date() (year, month, day int) {
 	return days/(31*12) - yearBias, days/31%12 + 1, days%31 + 1
 }
 
+// Year returns the year.
+func (t Time) Year() int { year, _, _ := t.Date(); return year }
+
+// Month returns the month, 1 to 12.
+func (t Time) Month() int { _, month, _ := t.Date(); return month }
+
+// Hour returns the hour of the day, 0 to 23.
+func (t Time) Hour() int { hour, _, _ := t.Clock(); return hour }
+
 // Clock returns the time of day.
 func (t Time) Clock() (hour, minute, second int) {
 	s := int(t % secondsPerDay)

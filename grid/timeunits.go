@@ -173,7 +173,7 @@ func bareTimes(values []float64, c Calendar) ([]Time, bool) {
 			times[i], ok = absoluteTime(value, "year", c, double)
 		case value >= 1e5:
 			t, err := ParseTime(formatNumber(value))
-			year, _, _ := t.Date()
+			year := t.Year()
 			times[i], ok = t, err == nil && c.Has(t) && year >= 1500 && year < 2500
 		}
 		if !ok {

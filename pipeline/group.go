@@ -61,10 +61,6 @@ func textIf(known bool, text string) string {
 	return ""
 }
 
-func hourOf(t grid.Time) int  { hour, _, _ := t.Clock(); return hour }
-func monthOf(t grid.Time) int { _, month, _ := t.Date(); return month }
-func yearOf(t grid.Time) int  { year, _, _ := t.Date(); return year }
-
 var groupKeys = []groupKey{
 	{"lead",
 		func(g *Group, c *store.Case) { g.Lead, g.HasLead = c.Lead, c.HasLead },
@@ -74,16 +70,16 @@ var groupKeys = []groupKey{
 		},
 		func(a, b Group) int { return compareLeads(a.Lead, b.Lead) }},
 	timeKey("init", func(g *Group) *grid.Time { return &g.Init }, func(c *store.Case) grid.Time { return c.Init }),
-	numberKey("init_hour", func(g *Group) *int { return &g.InitHour }, func(c *store.Case) int { return hourOf(c.Init) }),
-	numberKey("init_month", func(g *Group) *int { return &g.InitMonth }, func(c *store.Case) int { return monthOf(c.Init) }),
+	numberKey("init_hour", func(g *Group) *int { return &g.InitHour }, func(c *store.Case) int { return c.Init.Hour() }),
+	numberKey("init_month", func(g *Group) *int { return &g.InitMonth }, func(c *store.Case) int { return c.Init.Month() }),
 	timeKey("valid", func(g *Group) *grid.Time { return &g.Valid }, func(c *store.Case) grid.Time { return c.Valid }),
-	numberKey("hour", func(g *Group) *int { return &g.Hour }, func(c *store.Case) int { return hourOf(c.Valid) }),
-	numberKey("month", func(g *Group) *int { return &g.Month }, func(c *store.Case) int { return monthOf(c.Within) }),
+	numberKey("hour", func(g *Group) *int { return &g.Hour }, func(c *store.Case) int { return c.Valid.Hour() }),
+	numberKey("month", func(g *Group) *int { return &g.Month }, func(c *store.Case) int { return c.Within.Month() }),
 	{"season",
-		func(g *Group, c *store.Case) { g.Season = textIf(c.Valid != 0, seasons[monthOf(c.Within)/3%4]) },
+		func(g *Group, c *store.Case) { g.Season = textIf(c.Valid != 0, seasons[c.Within.Month()/3%4]) },
 		func(g Group) string { return g.Season },
 		func(a, b Group) int { return slices.Index(seasons, a.Season) - slices.Index(seasons, b.Season) }},
-	numberKey("year", func(g *Group) *int { return &g.Year }, func(c *store.Case) int { return yearOf(c.Within) }),
+	numberKey("year", func(g *Group) *int { return &g.Year }, func(c *store.Case) int { return c.Within.Year() }),
 	{"station",
 		func(*Group, *store.Case) {}, // set block by block
 		func(g Group) string { return g.Station },
@@ -132,7 +128,7 @@ func (keys grouping) of(c *store.Case) Group {
 	for _, k := range keys {
 		k.set(&g, c)
 	}
-	if g.Season == "DJF" && keys.has("year") && monthOf(c.Within) == 12 {
+	if g.Season == "DJF" && keys.has("year") && c.Within.Month() == 12 {
 		g.Year++
 	}
 	return g

@@ -72,7 +72,7 @@ func (p *plan) hindcastTasks() []*task {
 func (p *plan) trainingYears(c *planned, pool []*planned) (n int) {
 	last := 0
 	for _, other := range pool {
-		if year := yearOf(other.Init); year != last && p.trains(other, c) {
+		if year := other.Init.Year(); year != last && p.trains(other, c) {
 			n, last = n+1, year
 		}
 	}
@@ -81,8 +81,8 @@ func (p *plan) trainingYears(c *planned, pool []*planned) (n int) {
 
 // trains reports whether one case of the pool may teach anything about another.
 func (p *plan) trains(teacher, scored *planned) bool {
-	h, year := p.Hindcast, yearOf(teacher.Init)
-	apart := max(year-yearOf(scored.Init), yearOf(scored.Init)-year)
+	h, year := p.Hindcast, teacher.Init.Year()
+	apart := max(year-scored.Init.Year(), scored.Init.Year()-year)
 	switch {
 	case apart <= h.Buffer || h.RunningYears > 0 && apart > h.RunningYears:
 		return false

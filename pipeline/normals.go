@@ -129,7 +129,7 @@ func (p *plan) normalsAt(ctx context.Context, level float64) (*normals, error) {
 		options.Millimetres = p.millimetres
 	}
 	series := p.climateSeries(p.lines[level])
-	if first := yearOf(series.Times[0]); first == yearOf(series.Times[len(series.Times)-1]) {
+	if first := series.Times[0].Year(); first == series.Times[len(series.Times)-1].Year() {
 		return nil, fmt.Errorf("--climatology leave-year-out needs several years, but %s has %d alone: give --climatology FILE", p.truth.files(), first)
 	}
 	c, err := climatology.Build(series, options)
@@ -148,7 +148,7 @@ type normalKey struct {
 func (n *normals) hold(ctx context.Context, g *stage, l *lease, c *cache, s climatology.Statistic, t grid.Time) *entry {
 	key := normalKey{normals: n, statistic: s, slot: n.Key(t, n.monthly)}
 	if n.folded {
-		key.year = yearOf(t)
+		key.year = t.Year()
 	}
 	return l.hold(c, key, func() (_ [][]float32, err error) {
 		field := g.buffers.Get(n.points)

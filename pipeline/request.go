@@ -167,5 +167,5 @@ func (f Filter) admitsLead(lead grid.Lead, known bool) bool {
 func (f Filter) admits(k store.Key) bool {
 	among := func(wanted []int, v int) bool { return len(wanted) == 0 || k.Init != 0 && slices.Contains(wanted, v) }
 	return k.Valid >= f.From && (f.To == 0 || k.Valid <= f.To) &&
-		f.admitsLead(k.Lead, k.HasLead) && among(f.InitHours, hourOf(k.Init)) && among(f.InitMonths, monthOf(k.Init))
+		f.admitsLead(k.Lead, k.HasLead) && among(f.InitHours, k.Init.Hour()) && among(f.InitMonths, k.Init.Month())
 }

@@ -165,7 +165,7 @@ func (t *trainer) moveTo(ctx context.Context, c *planned) error {
 		s, err := t.sample(ctx, l, teacher, nil)
 		if err == nil {
 			t.add(s, map[bool]int32{true: 1, false: -1}[in])
-			t.countYear(yearOf(teacher.Init), t.truthOf(s, 0), in)
+			t.countYear(teacher.Init.Year(), t.truthOf(s, 0), in)
 			t.in[i] = in
 		}
 		if l.end(); err != nil {

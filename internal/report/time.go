@@ -85,8 +85,8 @@ func timeAxis(times []grid.Time) (axis figure.Axis, place func(grid.Time) float6
 	case grid.Months:
 		start = grid.Date(year, 1, 1, 0, 0, 0)
 	default:
-		if axis.Label = fmt.Sprintf(" (%d, UTC)", year); yearOf(last) != year {
-			axis.Label = fmt.Sprintf(" (%d–%d, UTC)", year, yearOf(last))
+		if axis.Label = fmt.Sprintf(" (%d, UTC)", year); last.Year() != year {
+			axis.Label = fmt.Sprintf(" (%d–%d, UTC)", year, last.Year())
 		}
 	}
 	for t := start; t <= last; t = calendar.Add(t, step) {
@@ -94,8 +94,6 @@ func timeAxis(times []grid.Time) (axis figure.Axis, place func(grid.Time) float6
 	}
 	return axis, place
 }
-
-func yearOf(t grid.Time) int { year, _, _ := t.Date(); return year }
 
 // timeStep returns the first usual step between ticks that is at least so many hours.
 func timeStep(hours float64) grid.Lead {
