@@ -213,8 +213,15 @@ func hemisphereText(degrees float64, positive, negative string) string {
 // A reportList gathers reports, and counts those that cannot be placed.
 type reportList struct {
 	stationList
-	reports  []Report
+	blocks   [][]Report // one growing slice would leave four times its size as garbage
+	count    int
 	unplaced int
+}
+
+const reportsPerBlock = 4096
+
+func (l *reportList) value(i int) float32 {
+	return l.blocks[i/reportsPerBlock][i%reportsPerBlock].Value
 }
 
 func (l *reportList) add(s Station, at grid.Time, level, value float64) {
@@ -223,7 +230,11 @@ func (l *reportList) add(s Station, at grid.Time, level, value float64) {
 	case math.IsNaN(s.Lat+s.Lon+level) || at == 0:
 		l.unplaced++
 	default:
-		l.reports = append(l.reports, Report{Station: l.number(s), Value: float32(value), Time: at, Level: level})
+		if l.count%reportsPerBlock == 0 {
+			l.blocks = append(l.blocks, make([]Report, 0, reportsPerBlock))
+		}
+		last := &l.blocks[len(l.blocks)-1]
+		*last, l.count = append(*last, Report{Station: l.number(s), Value: float32(value), Time: at, Level: level}), l.count+1
 	}
 }
 
@@ -231,7 +242,7 @@ func (l *reportList) finish(path, variable, units string, notes []string) *Repor
 	if l.unplaced > 0 {
 		notes = append(notes, fmt.Sprintf("%s: left out %d reports that have no position, time or level", path, l.unplaced))
 	}
-	return &Reports{Variable: variable, Units: units, Stations: l.stations, Reports: l.reports, Notes: notes}
+	return &Reports{Variable: variable, Units: units, Stations: l.stations, Reports: slices.Concat(l.blocks...), Notes: notes}
 }
 
 // tableTime converts a time from a table, where zero is none.

@@ -115,14 +115,14 @@ func (m *metStations) read(v observed) (*Reports, error) {
 		pascals := 0.0
 		if !parameter.accumulated {
 			pascals = m.pascals(t.Cell(kind), level)
-		} else if seconds := metPeriod(t, level); len(list.reports) == 0 {
+		} else if seconds := metPeriod(t, level); list.count == 0 {
 			period = seconds
 		} else if seconds != period {
 			t.FailCell(level, "is another accumulation period than the %g hours of earlier rows; keep one with --truth-select level=%s", float64(period)/3600, t.Cell(level))
 		}
 		list.add(site.station(t), tableTime(times.Time()), pascals, t.Float(value))
 	}
-	t.CheckMarkers(value, len(list.reports), func(i int) float32 { return list.reports[i].Value })
+	t.CheckMarkers(value, list.count, list.value)
 	if t.Err() != nil {
 		return nil, t.Err()
 	}

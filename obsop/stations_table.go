@@ -158,7 +158,7 @@ func (s *stationTable) read(v observed) (*Reports, error) {
 		// A row without a value still has its other cells checked, as a fault there may show that the table was misread.
 		list.add(s.site.station(t), tableTime(s.times.Time()), s.levels.pascals(t), units.convert(t, t.Float(value)))
 	}
-	t.CheckMarkers(value, len(list.reports), func(i int) float32 { return list.reports[i].Value })
+	t.CheckMarkers(value, list.count, list.value)
 	if t.Err() != nil {
 		return nil, t.Err()
 	}
