@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"slices"
 
+	"github.com/gridverify/gridverify/internal/glob"
 	"github.com/gridverify/gridverify/pipeline/internal/source"
 	"github.com/gridverify/gridverify/pipeline/internal/store"
 )
@@ -128,7 +129,7 @@ func (r *run) plan(ctx context.Context, requests []*Request) error {
 	var failed error
 	for _, request := range requests {
 		p, err := newPlan(ctx, r.session, r.job, request)
-		if errors.Is(err, source.ErrNoFiles) && p.listedForecasts() && r.job.Store != "" {
+		if errors.Is(err, glob.ErrNoFiles) && p.listedForecasts() && r.job.Store != "" {
 			r.note("%v: every case of %s is waiting", err, p.Name)
 			p.countAllWaiting()
 			r.plans = append(r.plans, p)
@@ -145,7 +146,7 @@ func (r *run) plan(ctx context.Context, requests []*Request) error {
 			r.scopes = append(r.scopes, p.scope())
 			continue
 		}
-		if errors.Is(err, source.ErrNoFiles) {
+		if errors.Is(err, glob.ErrNoFiles) {
 			err = source.Skippable{Err: err}
 		}
 		if failed = cmp.Or(failed, err); len(requests) == 1 || r.skip(err) != nil {

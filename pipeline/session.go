@@ -129,23 +129,6 @@ func (s *session) protectInputs(outputs ...string) error {
 	return nil
 }
 
-// Files returns the files that paths, globs or date templates name, sorted within
-// each. One that names nothing is an error.
-func Files(patterns ...string) (paths []string, err error) {
-	for _, pattern := range patterns {
-		matches, err := source.Expand(pattern)
-		if err != nil {
-			return nil, err
-		} else if len(matches) == 0 {
-			return nil, fmt.Errorf("%w %s", source.ErrNoFiles, pattern)
-		}
-		for _, m := range matches {
-			paths = append(paths, m.Path)
-		}
-	}
-	return paths, nil
-}
-
 func sameFile(a, b string) bool {
 	x, errX := os.Stat(a)
 	y, errY := os.Stat(b)

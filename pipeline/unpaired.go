@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/pressure"
 	"github.com/gridverify/gridverify/pipeline/internal/source"
 )
 
@@ -23,7 +24,7 @@ const (
 func (p *plan) leaveOut(c *planned, reason string) {
 	const examples = 3
 	if p.tally.Unpaired[reason]++; p.tally.Unpaired[reason] <= examples {
-		text := strings.TrimSpace(LevelName(c.Level) + " valid " + c.Valid.String())
+		text := strings.TrimSpace(pressure.Name(c.Level) + " valid " + c.Valid.String())
 		if c.Init != 0 {
 			text += " from " + c.Init.String()
 		}

@@ -9,28 +9,24 @@ import (
 	"github.com/gridverify/gridverify/grid"
 	"github.com/gridverify/gridverify/internal/bootstrap"
 	"github.com/gridverify/gridverify/internal/cyclone"
+	"github.com/gridverify/gridverify/internal/glob"
 	"github.com/gridverify/gridverify/internal/output"
 	"github.com/gridverify/gridverify/pipeline"
 )
 
 func cycloneCommand() *cli.Command {
-	c := &cli.Command{
+	return &cli.Command{
 		Name: "cyclone", Usage: "score tropical cyclones' tracks and intensities, from ATCF decks or CSV",
 		Description: `  gridverify cyclone --forecast 'aal*.dat' --truth 'bal*.dat' --models OFCL,AVNO --gamma 10
   gridverify cyclone --forecast old=old.csv --forecast new=new.csv --truth best.csv --wind-units knots`,
-		Flags:  flags(tableFlags + "forecast truth models leads lead-unit gamma wind-units baseline ci format quiet"),
+		Flags: flags(tableFlags+"forecast truth models leads lead-unit gamma wind-units baseline ci format quiet",
+			flag{"forecast", "a-decks or CSV tracks, as `[NAME=]GLOB`"},
+			flag{"truth", "b-decks or CSV best tracks, as a `GLOB`"},
+			flag{"baseline", "add each other model's difference from this `MODEL`, as METRIC_diff"},
+			flag{"column", "say which column is which, as `ROLE=NAME`; roles: storm model init time lead lat lon wind pressure"},
+		),
 		Action: scoreCyclones,
 	}
-	for _, f := range c.Flags {
-		if f, ok := f.(*cli.GenericFlag); ok {
-			f.Usage = cmp.Or(map[string]string{
-				"forecast": "a-decks or CSV tracks, as `[NAME=]GLOB`", "truth": "b-decks or CSV best tracks, as a `GLOB`",
-				"baseline": "add each other model's difference from this `MODEL`, as METRIC_diff",
-				"column":   "say which column is which, as `ROLE=NAME`; roles: storm model init time lead lat lon wind pressure",
-			}[f.Name], f.Usage)
-		}
-	}
-	return c
 }
 
 func scoreCyclones(c *cli.Context) error {
@@ -41,18 +37,18 @@ func scoreCyclones(c *cli.Context) error {
 	r.Baseline, r.Confidence = o.text("baseline"), q.Confidence
 	console := newConsole(c, o)
 	var err error
-	r.Truth, err = pipeline.Files(o.values["truth"]...)
+	r.Truth, err = glob.Files(o.values["truth"]...)
 	if err := cmp.Or(o.err(), err); err != nil {
 		return err
 	}
 	for _, value := range o.values["forecast"] {
-		_, pattern := cutName(value)
-		paths, err := pipeline.Files(pattern)
+		name, pattern := cutName(value)
+		paths, err := glob.Files(pattern)
 		if err != nil {
 			return err
 		}
 		for _, path := range paths {
-			r.Forecasts = append(r.Forecasts, value[:len(value)-len(pattern)]+path)
+			r.Forecasts = append(r.Forecasts, cyclone.File{Model: name, Path: path})
 		}
 	}
 	result, err := cyclone.Verify(r)

@@ -9,9 +9,10 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/glob"
 	"github.com/gridverify/gridverify/internal/inspect"
+	"github.com/gridverify/gridverify/internal/output"
 	"github.com/gridverify/gridverify/obsop"
-	"github.com/gridverify/gridverify/pipeline"
 )
 
 func inspectCommand() *cli.Command {
@@ -31,7 +32,7 @@ func inspectFiles(c *cli.Context) error {
 	if c.NArg() == 0 {
 		return usage("name the files to inspect")
 	}
-	paths, err := pipeline.Files(c.Args().Slice()...)
+	paths, err := glob.Files(c.Args().Slice()...)
 	if err = cmp.Or(o.err(), err); err != nil {
 		return err
 	}
@@ -44,7 +45,7 @@ func inspectFiles(c *cli.Context) error {
 			if failures = append(failures, err); len(paths) == 1 || c.Err() != nil {
 				return err
 			}
-			_, _ = fmt.Fprintln(c.App.Writer, err)
+			_, _ = fmt.Fprintln(c.App.Writer, output.Printable(err.Error()))
 		}
 	}
 	if failures != nil {

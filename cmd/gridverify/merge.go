@@ -5,6 +5,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/gridverify/gridverify/internal/glob"
 	"github.com/gridverify/gridverify/pipeline"
 )
 
@@ -14,12 +15,12 @@ func mergeCommand() *cli.Command {
 		Description: `Order and repeats do not matter. Missing, unfinished or mismatched shards are refused.
 
   gridverify merge --store all.db part-*.db`,
-		Flags: flags("store wait"),
+		Flags: flags("store wait", flag{"store", "the SQLite `FILE` to add the parts to"}),
 		Action: func(c *cli.Context) error {
 			o := optionsOf(c)
 			o.require("store")
 			path, wait := o.text("store"), parsed(o, "wait", parseDuration)
-			parts, err := pipeline.Files(c.Args().Slice()...)
+			parts, err := glob.Files(c.Args().Slice()...)
 			if err := cmp.Or(o.err(), err); err != nil {
 				return err
 			}

@@ -83,8 +83,8 @@ func (f *File) openGridded() (*Listing, error) {
 		return &Listing{Others: others}, nil
 	}
 	options := f.spec.Grid
-	if options.InitFrom == "" && f.disk.Init != 0 && f.spec.Forecast {
-		options.InitFrom = f.disk.Init.String()
+	if options.InitFrom == "" && f.spec.Forecast {
+		options.InitFrom = f.disk.Init
 	}
 	v, err := file.Variable(name, options)
 	if err != nil {

@@ -2,13 +2,13 @@ package source
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
 	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/glob"
 	"github.com/gridverify/gridverify/obsop"
 )
 
@@ -61,9 +61,6 @@ type Index struct {
 	Lacking []string // the paths of those that do not hold the variable
 }
 
-// ErrNoFiles reports patterns that match nothing.
-var ErrNoFiles = errors.New("no file matches")
-
 // Index lists an input's files. Those whose times lie outside the span are left
 // out, and are not even opened if the store knows them.
 func (l *Library) Index(ctx context.Context, spec Spec, span Span) (*Index, error) {
@@ -72,7 +69,7 @@ func (l *Library) Index(ctx context.Context, spec Spec, span Span) (*Index, erro
 		return nil, err
 	}
 	if len(disks) == 0 {
-		return nil, fmt.Errorf("%w %s, given as the %s", ErrNoFiles, strings.Join(spec.Patterns, " or "), spec.Role)
+		return nil, fmt.Errorf("%w %s, given as the %s", glob.ErrNoFiles, strings.Join(spec.Patterns, " or "), spec.Role)
 	}
 	files := make([]*File, len(disks))
 	file := func(i int) *File {
@@ -81,7 +78,7 @@ func (l *Library) Index(ctx context.Context, spec Spec, span Span) (*Index, erro
 		}
 		return files[i]
 	}
-	reader := fmt.Sprintf("listing 1 %d %t %+v %q %+v %+v", spec.Format, spec.Forecast && disks[0].Init != 0, spec.Wanted, spec.Beside, spec.Grid, spec.Table)
+	reader := fmt.Sprintf("listing 1 %d %t %+v %q %+v %+v", spec.Format, spec.Forecast && disks[0].Init != "", spec.Wanted, spec.Beside, spec.Grid, spec.Table)
 	listings, err := survey(ctx, l, disks, reader, span, func(i int) (*Listing, Span, error) { return file(i).list() })
 	if err != nil {
 		return nil, err

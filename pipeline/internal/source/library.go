@@ -20,6 +20,7 @@ import (
 	"sync"
 
 	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/glob"
 	"github.com/gridverify/gridverify/internal/parallel"
 	"github.com/gridverify/gridverify/pipeline/internal/store"
 )
@@ -39,7 +40,7 @@ type Library struct {
 
 // A disk is one file as it lies there.
 type disk struct {
-	Match
+	glob.Match
 	store.Identity
 	open   func() (*grid.File, error)
 	opened *grid.File
@@ -68,7 +69,7 @@ func (l *Library) expand(patterns []string) ([]*disk, error) {
 	var disks []*disk
 	var unmatched []string
 	for _, pattern := range patterns {
-		matches, err := Expand(pattern)
+		matches, err := glob.Expand(pattern)
 		if err != nil {
 			return nil, err
 		} else if matches == nil {
@@ -99,7 +100,7 @@ func (l *Library) skip(err error) error {
 	return l.Skip(err)
 }
 
-func newDisk(m Match, here string) *disk {
+func newDisk(m glob.Match, here string) *disk {
 	d := &disk{Match: m}
 	if d.Identity.Path = m.Path; !filepath.IsAbs(m.Path) {
 		d.Identity.Path = filepath.Join(here, m.Path)
@@ -172,7 +173,7 @@ func survey[T any](ctx context.Context, l *Library, disks []*disk, reader string
 // Digest identifies the content of a file that shapes the sums, such as a mask.
 func (l *Library) Digest(ctx context.Context, path string) (string, error) {
 	here, _ := os.Getwd()
-	digests, err := survey(ctx, l, []*disk{newDisk(Match{Path: path}, here)}, "sha256", Span{}, func(int) (*string, Span, error) {
+	digests, err := survey(ctx, l, []*disk{newDisk(glob.Match{Path: path}, here)}, "sha256", Span{}, func(int) (*string, Span, error) {
 		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 			return nil, Span{}, cmp.Or(err, fmt.Errorf("%s is not a file", path))
 		}

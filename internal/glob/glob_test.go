@@ -1,4 +1,4 @@
-package source
+package glob
 
 import (
 	"fmt"
@@ -35,7 +35,7 @@ func TestExpand(t *testing.T) {
 func FuzzTemplates(f *testing.F) {
 	f.Add("a/{init:%Y%m%d}/[0-9]*_{init:%H}.nc", "a/20200101/1_00.nc")
 	f.Fuzz(func(t *testing.T, pattern, path string) {
-		if start := startReader(pattern)(path); start != 0 && globOf(pattern) == pattern {
+		if start := startReader(pattern)(path); start != "" && globOf(pattern) == pattern {
 			t.Errorf("%q has no template, but gave the start %s", pattern, start)
 		}
 	})

@@ -1,6 +1,8 @@
-package source
+// Package glob finds the files that paths, globs and date templates name.
+package glob
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -9,14 +11,32 @@ import (
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
-
-	"github.com/gridverify/gridverify/grid"
 )
 
 // A Match is a file that a pattern names.
 type Match struct {
 	Path string
-	Init grid.Time // from an {init:…} template that gives a whole date, else 0
+	Init string // in ISO 8601, from {init:…} templates that give a whole date, else ""
+}
+
+// ErrNoFiles reports a pattern that matches nothing.
+var ErrNoFiles = errors.New("no file matches")
+
+// Files returns the files that paths, globs or date templates name, sorted within
+// each. One that names nothing is an error.
+func Files(patterns ...string) (paths []string, err error) {
+	for _, pattern := range patterns {
+		matches, err := Expand(pattern)
+		if err != nil {
+			return nil, err
+		} else if len(matches) == 0 {
+			return nil, fmt.Errorf("%w %s", ErrNoFiles, pattern)
+		}
+		for _, m := range matches {
+			paths = append(paths, m.Path)
+		}
+	}
+	return paths, nil
 }
 
 var template = regexp.MustCompile(`\{(init|valid):([^{}]*)\}|%[YmdH]`)
@@ -59,7 +79,7 @@ var (
 
 // startReader returns a function that reads the start from a path, as the
 // pattern's {init:…} templates spell it.
-func startReader(pattern string) func(path string) grid.Time {
+func startReader(pattern string) func(path string) string {
 	groups := strings.NewReplacer("%Y", `(?P<Y>\d{4})`, "%m", `(?P<m>\d\d)`, "%d", `(?P<d>\d\d)`, "%H", `(?P<H>\d\d)`)
 	formats, expression := initTemplate.FindAllStringSubmatch(pattern, -1), ""
 	for i, between := range initTemplate.Split(strings.TrimPrefix(pattern, "./"), -1) {
@@ -73,18 +93,17 @@ func startReader(pattern string) func(path string) grid.Time {
 		}
 	}
 	re, err := regexp.Compile(expression + "$")
-	return func(path string) grid.Time {
+	return func(path string) string {
 		if err != nil || formats == nil {
-			return 0
+			return ""
 		}
 		parts := map[string]int{}
 		for i, text := range re.FindStringSubmatch(path) {
 			parts[re.SubexpNames()[i]], _ = strconv.Atoi(text)
 		}
-		t, err := grid.ParseTime(fmt.Sprintf("%04d-%02d-%02dT%02d", parts["Y"], parts["m"], parts["d"], parts["H"]))
-		if err != nil {
-			return 0
+		if parts["Y"] == 0 || parts["m"] == 0 || parts["d"] == 0 {
+			return ""
 		}
-		return t
+		return fmt.Sprintf("%04d-%02d-%02dT%02d:00:00Z", parts["Y"], parts["m"], parts["d"], parts["H"])
 	}
 }
