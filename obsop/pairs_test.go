@@ -39,6 +39,9 @@ func TestPairColumns(t *testing.T) {
 		{"rain,f,f\n1,2,3\n", "f", `2 columns are called "f"`},
 		{"model,rain,f\nA,1,2\nB,1,3\n", "f", "--truth-select model=VALUE"},
 		{"rain,f\n1,2\n-999,3\n", "f", "--missing -999"},
+		{"rain,f\n0,2\n80,9\n-99.9,3\n", "f", "--missing -99.9"},
+		{"rain,f\n0,2\n400,9\n999,3\n", "f", "--missing 999"},
+		{"rain,f\n-95,2\n80,9\n-99,3\n", "f", "[[2 9 3]]"},
 	} {
 		p, err := ReadPairs(writeStationText(t, c.content), []string{c.forecast, "rain"}, TableOptions{})
 		got := fmt.Sprint(err)

@@ -74,6 +74,8 @@ func TestStationTables(t *testing.T) {
 		{"units that do not convert", "temp,units", "1,K 2,m", temp, TableOptions{}, "error: cannot be converted"},
 		{"marker", "temp", "280 -999 283", temp, TableOptions{}, "error: --missing -999"},
 		{"marker declared", "temp", "280 -999", temp, TableOptions{Missing: []string{"-999"}}, " | A 15T06 0 280"},
+		{"another marker declared", "temp", "280 M -999", temp, TableOptions{Missing: []string{"M"}}, "error: --missing -999"},
+		{"marker that is real", "temp", "200 9999", temp, TableOptions{Missing: []string{"none"}}, " | A 15T06 0 200 | A 15T06 0 9999"},
 		{"no marker", "temp", "1000.1 999.9", temp, TableOptions{}, " | A 15T06 0 1000.1 | A 15T06 0 999.9"},
 		{"levels", "level,temp", "850,1 500,2", temp, TableOptions{}, " | A 15T06 850 1 | A 15T06 500 2"},
 		{"levels in Pa", "plev [Pa],temp", "85000,1", temp, TableOptions{}, " | A 15T06 850 1"},

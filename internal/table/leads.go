@@ -74,10 +74,16 @@ func (t *Table) Steps() *Steps {
 	s.findLead()
 	s.start = cmp.Or(s.start, t.findTimes(startNames))
 	s.valid = cmp.Or(s.valid, t.findTimes(validNames))
-	_, timeGiven := t.options.Columns["time"]
-	if timeGiven || s.valid != nil && (s.start != nil || s.lead != nil) {
-		return s
+	if _, timeGiven := t.options.Columns["time"]; !timeGiven && (s.valid == nil || s.start == nil && s.lead == nil) {
+		s.findPlainTime()
 	}
+	t.settleHour(s.start, s.valid)
+	return s
+}
+
+// findPlainTime gives a part to a time whose name does not say which it is.
+func (s *Steps) findPlainTime() {
+	t := s.t
 	switch plain := t.findTimes(plainNames); {
 	case plain == nil:
 	case s.valid != nil:
@@ -92,7 +98,6 @@ func (t *Table) Steps() *Steps {
 		name := plain.column().Name
 		t.Refuse("beside the lead %q, column %q could be the start or the valid time; give --column init=%s or --column time=%s", s.lead.Title, name, name, name)
 	}
-	return s
 }
 
 func isVerif(date, lead *Column) bool {

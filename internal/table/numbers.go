@@ -168,33 +168,35 @@ func countsBackwards(unit string) bool {
 	return unit != "" && slices.Contains([]string{"w", "degw", "degreesw", "degreeswest", "degreewest", "s", "degreessouth", "degreesouth"}, key(unit))
 }
 
-// CheckMarkers refuses a column's values if the least or the greatest is all
-// nines, as -999 is, and lies far from the rest. Any --missing turns the check off.
+// CheckMarkers refuses a column's values if the least or the greatest is a usual marker, as -999 is, and
+// the rest keep a quarter of its size away. --missing none turns the check off.
 func (t *Table) CheckMarkers(c *Column, n int, value func(i int) float32) {
-	if len(t.options.Missing) > 0 {
+	if slices.Contains(t.options.Missing, "none") {
 		return
 	}
 	least, greatest := float32(math.Inf(1)), float32(math.Inf(-1))
-	low, high := least, greatest // of the values that are not nines
+	low, high := least, greatest // of the values that are no markers
 	for i := range n {
 		if v := value(i); !math.IsNaN(float64(v)) {
 			least, greatest = min(least, v), max(greatest, v)
-			if !isNines(v) {
+			if !isUsualMarker(v) {
 				low, high = min(low, v), max(high, v)
 			}
 		}
 	}
 	for _, end := range [][2]float32{{least, low - least}, {greatest, greatest - high}} {
-		if v, gap := end[0], end[1]; isNines(v) && low <= high && gap > 2*(high-low) && 2*gap > max(v, -v) {
+		if v, gap := end[0], end[1]; isUsualMarker(v) && low <= high && 4*gap > max(v, -v) {
 			t.Refuse("column %q holds %v, far from its other values (%v to %v); give --missing %v if that marks a missing value, or --missing none if it is real",
 				c.Title, v, low, high, v)
 		}
 	}
 }
 
-func isNines(v float32) bool {
+// isUsualMarker is true of rows of nines, and of the ends of a 16-bit integer.
+func isUsualMarker(v float32) bool {
 	switch v {
-	case -99, -99.9, -99.99, -999, -999.9, -999.99, -9999.9, -9999.99, -99999, -999999, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999:
+	case -99, -99.9, -99.99, -999, -999.9, -999.99, -9999.9, -9999.99, -99999, -999999, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999,
+		-32768, -32767, 32767:
 		return true
 	}
 	return false

@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
@@ -42,6 +43,7 @@ var (
 // ValidTimes finds the time of each observation, and refuses a table without one.
 func (t *Table) ValidTimes() *Times {
 	if times := t.givenTimes("time"); times != nil {
+		t.settleHour(times)
 		return times
 	}
 	valid, plain := t.findTimes(validNames), t.findTimes(plainNames)
@@ -51,6 +53,7 @@ func (t *Table) ValidTimes() *Times {
 	case valid == nil && plain == nil:
 		t.Lacks("time")
 	}
+	t.settleHour(valid, plain)
 	return cmp.Or(valid, plain)
 }
 
@@ -142,34 +145,21 @@ func (r *Times) complete(names family) *Times {
 			t.Refuse("a date in parts needs the columns year, month and day; there are %s", Titles(t.Columns))
 		}
 	}
-	if r.hour == nil {
-		r.hour = t.findHour(names)
-	}
-	if r.hour != nil {
-		r.hour.Role = "hour"
-		r.minute = t.part("minute minutes mi mn", "minute")
-		// Beside "max", "min" is a temperature.
-		if r.minute == nil && len(t.free("max")) == 0 {
-			r.minute = t.part("min", "minute")
-		}
-	}
 	if zones := t.Where(func(c *Column) bool { return c.Is("tz timezone utcoffset") }); len(zones) > 0 {
 		r.zone, zones[0].Role = zones[0], "zone"
 	}
 	r.readTitle(r.column())
-	if r.hour != nil {
-		r.readTitle(r.hour)
+	if r.hour == nil {
+		r.hour = t.findHour(names)
 	}
+	r.setHour(r.hour)
 	return r
 }
 
 // findHour returns the column of hours or times of day that goes with a family's date.
 func (t *Table) findHour(names family) *Column {
 	if _, given := t.options.Columns["hour"]; given {
-		if len(t.Where(func(c *Column) bool { return c.Role == "hour" })) > 0 {
-			return nil // the row's other time has it
-		}
-		return t.Find("hour")
+		return nil // left to settleHour
 	}
 	clocks := ""
 	for _, c := range t.free(names.either) {
@@ -178,6 +168,59 @@ func (t *Table) findHour(names family) *Column {
 		}
 	}
 	return t.Find("hour", clocks, names.hours)
+}
+
+// setHour gives the time its column of hours, if there is one, and the minutes that go with it.
+func (r *Times) setHour(c *Column) {
+	if c == nil {
+		return
+	}
+	t := r.t
+	r.hour, c.Role = c, "hour"
+	r.minute = t.part("minute minutes mi mn", "minute")
+	// Beside "max", "min" is a temperature.
+	if r.minute == nil && len(t.free("max")) == 0 {
+		r.minute = t.part("min", "minute")
+	}
+	r.readTitle(c)
+}
+
+// settleHour gives --column hour to the one of a row's times that needs it most. Without the flag, it refuses
+// a bare date beside an unclaimed column that may be its time of day: the rows would pass for midnight's.
+func (t *Table) settleHour(times ...*Times) {
+	times = slices.DeleteFunc(times, func(r *Times) bool { return r == nil || r.hour != nil })
+	bare := slices.IndexFunc(times, (*Times).isBareDate)
+	if _, given := t.options.Columns["hour"]; given && len(times) > 0 {
+		times[max(bare, 0)].setHour(t.Find("hour"))
+		return
+	}
+	if bare < 0 {
+		return
+	}
+	for _, c := range t.Where(func(c *Column) bool { return c.Role == "" && t.mayHoldHours(c) }) {
+		t.Refuse("column %q may be the time of day of %q; give --column hour=%s or --column hour=none", c.Title, times[bare].column().Title, c.Name)
+	}
+}
+
+// isBareDate reports whether the first rows give no time of day but midnight, which spreadsheets add to a date.
+func (r *Times) isBareDate() bool {
+	return r.tick == 0 && (r.date == nil || !slices.ContainsFunc(r.t.layout.sample, func(row []string) bool {
+		s, err := parseStamp(row[r.date.index], "dmy", func() bool { return true })
+		if err != nil {
+			s, _ = parseStamp(row[r.date.index], "mdy", func() bool { return false })
+		}
+		return s.seconds != 0 || s.zoned
+	}))
+}
+
+// mayHoldHours reports whether a column starts with a time of day, and either its form or its name says so.
+func (t *Table) mayHoldHours(c *Column) bool {
+	first := strings.TrimSuffix(t.first(c), ".0")
+	if _, err := parseClock(first); err != nil || first == "" || !isDigit(first[0]) {
+		return false
+	}
+	return strings.Contains(first, ":") || c.Is("run hrmn timeofday localtime timelocal localhour") ||
+		slices.ContainsFunc([]family{plainNames, validNames, startNames}, func(f family) bool { return c.Is(f.either + " " + f.hours) })
 }
 
 // readTitle takes a zone or an epoch from a column's name or unit.

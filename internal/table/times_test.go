@@ -48,6 +48,12 @@ func TestValidTimes(t *testing.T) {
 		{"date,time,v\n2020-01-15,20,1\n2020-01-15,100,1\n", Options{}, "error: hours cannot be told from minutes"},
 		{"date,time,v\n2020-01-15,2020-01-16 06:00,1\n", Options{}, "error: --column time=NAME"},
 		{"year,doy,v\n2020,15,1\n", Options{}, "error: year, month and day"},
+		{"obs_date,time,v\n2020-01-15,06:00,1\n", Options{}, "error: --column hour=time or --column hour=none"},
+		{"valid_date,hour,v\n2020-01-15 00:00,6,1\n", Options{}, "error: --column hour=hour"},
+		{"year,month,day,at,v\n2020,1,15,6:00,1\n", Options{}, "error: --column hour=at"},
+		{"date,at,v\n2020-01-15,06:00,1\n", Options{Columns: map[string]string{"hour": "at"}}, six},
+		{"date,sunrise,v\n2020-01-15,06:00,1\n", Options{Columns: map[string]string{"hour": "none"}}, "2020-01-15T00:00"},
+		{"time,sunrise,v\n01/15/2020 06:00,07:10,1\n", Options{}, six},
 		{"when,v\n2020-01-15,1\n", Options{}, "error: --column time=NAME"},
 	} {
 		t.Run(c.content, func(t *testing.T) {
@@ -84,6 +90,8 @@ func TestSteps(t *testing.T) {
 		{"time,v\n2020-01-16,24\n", Options{}, "none 2020-01-16T00:00 {0 0}"},
 		{"time,lead\n2020-01-16,24\n", Options{}, "error: --column init=time or --column time=time"},
 		{"date,lead\n2020-01-16,24\n", Options{}, "error: --column init=date"},
+		{"date,cycle,leadtime\n20200115,12,24\n", Options{}, "error: --column hour=cycle"},
+		{"init,valid_date,hour\n2020-01-15T00:00Z,2020-01-15,6\n", role("hour", "hour"), "2020-01-15T00:00 2020-01-15T06:00 {21600 0}"},
 		{"init,valid,lead\n2020-01-15,2020-01-16,1\n", Options{}, "error: --lead-unit"},
 	} {
 		t.Run(c.content, func(t *testing.T) {
