@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/gridverify/gridverify/internal/spatial"
 	"github.com/gridverify/gridverify/internal/sphere"
 )
 
@@ -124,8 +125,9 @@ func (g *Grid) Areas() ([]float64, error) {
 		if err != nil {
 			return nil, err
 		}
+		vertices := make([]spatial.Vec, n)
 		for i := 0; i < len(lat); i += n {
-			areas = append(areas, positive(sphere.Area(lat[i:i+n], lon[i:i+n])*sphere.Radius*sphere.Radius))
+			areas = append(areas, positive(spatial.NewPolygon(vertices, lat[i:i+n], lon[i:i+n]).Area()*sphere.Radius*sphere.Radius))
 		}
 	}
 	return areas, nil

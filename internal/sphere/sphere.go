@@ -37,19 +37,6 @@ func Heading(lat, lon float64, step r3.Vec) float64 {
 	return math.Atan2(r3.Dot(step, north), r3.Dot(step, east))
 }
 
-// Area returns the solid angle of a polygon with great-circle sides, wound either way.
-func Area(lat, lon []float64) float64 {
-	a, b := Vector(lat[0], lon[0]), Vector(lat[1], lon[1])
-	var sum float64
-	for i := 2; i < len(lat); i++ {
-		c := Vector(lat[i], lon[i])
-		volume := r3.Dot(a, r3.Cross(r3.Sub(b, a), r3.Sub(c, a))) // differences keep small cells exact
-		sum += 2 * math.Atan2(volume, 1+r3.Dot(a, b)+r3.Dot(b, c)+r3.Dot(c, a))
-		b = c
-	}
-	return math.Abs(sum)
-}
-
 // Wrap returns the angle equal to lon that lies in [from, from+360).
 func Wrap(lon, from float64) float64 {
 	if wrapped := lon - 360*math.Floor((lon-from)/360); wrapped < from+360 || math.IsNaN(wrapped) {

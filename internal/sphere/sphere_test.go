@@ -9,8 +9,6 @@ import (
 
 func TestKnownValues(t *testing.T) {
 	for name, c := range map[string][2]float64{
-		"an octant":              {Area([]float64{0, 0, 90}, []float64{0, 90, 0}), math.Pi / 2},
-		"an octant, clockwise":   {Area([]float64{0, 0, 90, 90}, []float64{90, 0, 0, 0}), math.Pi / 2},
 		"across the date line":   {Distance(0, 179, 0, -179), 2},
 		"over the pole":          {Distance(80, 0, 80, 180), 20},
 		"towards the north":      {Heading(30, 40, r3.Vec{Z: 1}), math.Pi / 2},
