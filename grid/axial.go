@@ -180,6 +180,12 @@ func (a axis) even(fraction float64) bool {
 	return true
 }
 
+// stretched reports whether the spacing varies, apart from the outer steps, which models shorten at the poles.
+func (a axis) stretched() bool {
+	n := len(a.centres)
+	return n > 4 && !axis{centres: a.centres[1 : n-1]}.even(0.1)
+}
+
 // findEdges takes the file's bounds if they tile the axis, and midpoints otherwise.
 // A lone cell is as wide as those of the other axis.
 func (a *axis) findEdges(otherStep float64) (given bool) {

@@ -166,6 +166,15 @@ func TestGridsWithoutAreasAskForEqualWeights(t *testing.T) {
 	}
 }
 
+func TestStretchedAxesGetANote(t *testing.T) {
+	for lat, want := range map[string]bool{"-20,-10,-1,0,1,10": true, "-89,-60,-20,20,60,89": false} {
+		v := fromCDL(t, `dimensions: lat=6; lon=2; variables: float v(lat,lon), lat(lat), lon(lon); data: lon=0,1; lat=`+lat+";")
+		if got := strings.Contains(fmt.Sprint(v.Notes), "--weights area"); got != want {
+			t.Errorf("latitudes %s gave the notes %q", lat, v.Notes)
+		}
+	}
+}
+
 func TestCellMeasuresFollowTheField(t *testing.T) {
 	v := fromCDL(t, strings.Replace(mappedCDL(snyderLambert+`v:cell_measures="area: a"; float a(x,y); a:units="km2";`, "m", "0,-1", "0,1"), "data:", "data: a=3,1,_,2;", 1))
 	if got := must(v.Grid.Weights("auto")); !slices.Equal(got, []float64{1e6, 2e6, 3e6, 0}) {

@@ -201,6 +201,9 @@ func (l *layout) latLonGrid() (*Grid, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s and %s (--axis lat=NAME and lon=NAME choose others): %w", l.coordinates[roleLat].Name, l.coordinates[roleLon].Name, err)
 	}
+	if g.y.stretched() || g.x.stretched() {
+		g.notes = []string{"its axes are unevenly spaced, so on this grid only --weights area weights by area"}
+	}
 	return g, nil
 }
 

@@ -174,6 +174,8 @@ func TestLevelsAndMembers(t *testing.T) {
 		{"p", `float p(p); p:units="hPa"`, "500,500", "", "distinct"},
 		{"ens", `string ens(ens)`, `"control","p1"`, "", "[] [control p1]"},
 		{"ens", `string ens(ens)`, `"control","p1"`, "p1", "[] [p1]"},
+		{"mem", `int mem(mem)`, "0,1", "", "[] [0 1]"},
+		{"nens", `int nens(nens)`, "1,2", "", "[] [1 2]"},
 		{"k", `short k(k); k:standard_name="realization"`, "3,4", "", "[] [3 4]"},
 	} {
 		var o Options
@@ -188,6 +190,15 @@ func TestLevelsAndMembers(t *testing.T) {
 		last := field(v, 0, max(len(v.Levels)-1, 0), max(len(v.Members)-1, 0))
 		if got := fmt.Sprint(v.Levels, v.Members); got != c.want || last[0] != 2 {
 			t.Errorf("%+v gave %s and the value %v", c, got, last)
+		}
+	}
+}
+
+func TestMembersNeedNoCoordinate(t *testing.T) {
+	for _, name := range []string{"mem", "nens", "Member"} {
+		v := fromCDL(t, fmt.Sprintf(`dimensions: %[1]s=2; variables: float v(%[1]s); data: v=1,2;`, name))
+		if got := fmt.Sprint(v.Members, field(v, 0, 0, 1)); got != "[0 1] [2]" {
+			t.Errorf("%s gave %s", name, got)
 		}
 	}
 }

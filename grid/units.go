@@ -63,11 +63,14 @@ var equivalents = []struct{ kind, factor string }{
 var (
 	plainUnits = regexp.MustCompile(`^[\pL\pN°% _.*/^()+·-]+$`)
 	oddUnits   = regexp.MustCompile(`(?i)\b(since|after|from|ref|re)\b`)
+	// UDUNITS takes every month for 30.44 days, which would make February's rain 9% too much.
+	monthUnits = regexp.MustCompile(`(?i)\bmonths?\b`)
 )
 
 // ConvertUnits returns the conversion between two units, as UDUNITS reads them or as forecasters write
 // them (gpm, mb, deg C, m s**-1, (0 - 1)). It also relates geopotential to height, and a depth of water
-// to its mass, rates too. Equal strings need not be known. Reciprocal and logarithmic units are refused.
+// to its mass, rates too. Equal strings need not be known. Reciprocal and logarithmic units are refused,
+// and so is a rate per month against one per fixed time.
 func ConvertUnits(from, to string) (Conversion, error) {
 	if from == to {
 		return Conversion{Scale: 1}, nil
@@ -95,6 +98,9 @@ func convertUnits(from, to string) (Conversion, error) {
 		if len(units) > 100 || !plainUnits.MatchString(units) || oddUnits.MatchString(units) {
 			return Conversion{}, fmt.Errorf("%q is not a known unit", units)
 		}
+	}
+	if monthUnits.MatchString(from) != monthUnits.MatchString(to) {
+		return Conversion{}, errors.New("months differ in length, so a monthly total needs time bounds and the units of an amount, such as mm")
 	}
 	scale, offset, err := udunits.Linear(from, to)
 	if !errors.Is(err, udunits.ErrIncompatible) {

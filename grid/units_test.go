@@ -19,7 +19,7 @@ func TestConvertUnits(t *testing.T) {
 		{"kg m-2 s-1", "mm/day", 86400, 0}, {"mm h-1", "(kg m**-2)/s", 1.0 / 3600, 0}, {"kg m-2 s-1", "(m)/s", 1e-3, 0},
 		{"mm/3h", "mm/hr", 1.0 / 3, 0}, {"W m**-2", "(J m**-2)/s", 1, 0}, {"Degree true", "degrees", 1, 0},
 		{"ms-1", "kph", 3.6, 0}, {"M/S", "m s^{-1}", 1, 0}, {"Kg/m2", "MM", 1, 0}, {"oC", "[K]", 1, 273.15}, {"ºC", "℃", 1, 0},
-		{"psu", "psu", 1, 0},
+		{"psu", "psu", 1, 0}, {"kg m-2 month-1", "cm/month", 0.1, 0},
 	} {
 		got, err := ConvertUnits(c.from, c.to)
 		if err != nil || math.Abs(got.Scale/c.scale-1) > 1e-12 || math.Abs(got.Offset-c.offset) > 1e-10 {
@@ -28,7 +28,7 @@ func TestConvertUnits(t *testing.T) {
 	}
 	for _, c := range [][2]string{
 		{"K", "m s-1"}, {"s", "Hz"}, {"m/s", "s/m"}, {"dBZ", "mm6 m-3"}, {"lg(re 1 mW)", "W"}, {"Pa", "m2 s-2"},
-		{"mm", "mm/h"}, {"", "K"}, {"psu", "1"}, {"days since 2020-01-01", "days"},
+		{"mm", "mm/h"}, {"mm/day", "mm/month"}, {"mm month-1", "m s-1"}, {"", "K"}, {"psu", "1"}, {"days since 2020-01-01", "days"},
 	} {
 		_, err := ConvertUnits(c[0], c[1])
 		wantError(t, err, c[0], c[1])

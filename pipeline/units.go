@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 
@@ -94,8 +95,8 @@ func (g *stage) conversion(s *side, part int, f *source.File) (grid.Conversion, 
 	if !ok {
 		var err error
 		if c, err = grid.ConvertUnits(from, to); err != nil {
-			return c, fmt.Errorf("%s has %s in %q, which does not convert to %q: choose another variable, or correct the units with %s",
-				f.Path, f.Variable, from, to, s.unitFlags())
+			return c, fmt.Errorf("%s has %s in %q, which does not convert to %q (%w): choose another variable, or correct the units with %s",
+				f.Path, f.Variable, from, to, errors.Unwrap(err), s.unitFlags())
 		}
 		if g.conversions == nil {
 			g.conversions = map[[2]string]grid.Conversion{}
