@@ -13,7 +13,7 @@
 // over a window, and [Days] and [Months] group finer data.
 //
 // [ReadStations] reads point observations, and [ReadPairs] tables of forecasts
-// that are already matched with theirs.
+// that are already matched with theirs. [Describe] says how either sees a file.
 //
 // Fields are []float32 in the order of their [grid.Grid], with NaN for missing.
 package obsop

@@ -86,17 +86,6 @@ func ReadStations(path string, w Wanted, o TableOptions) (*Reports, error) {
 	return reports, nil
 }
 
-// IsStationFile reports whether a file is text, or NetCDF of point, time-series or profile features.
-func IsStationFile(path string) bool {
-	f, err := netcdf.Open(path)
-	if err == nil {
-		defer func() { _ = f.Close() }() // nothing was written
-		return holdsStationFeatures(f)
-	}
-	line, textErr := table.FirstLine(path, "")
-	return errors.Is(err, netcdf.ErrNotNetCDF) && textErr == nil && line != ""
-}
-
 // A stationSource is an open file of observations.
 type stationSource interface {
 	variables() []observed

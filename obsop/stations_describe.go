@@ -12,30 +12,37 @@ import (
 	"github.com/gridverify/gridverify/internal/table"
 )
 
-// DescribeTable says, a line a fact, how a file of stations or pairs is
-// understood and which flags it will need. A fault that a flag can settle is
-// part of the description; the error is for a file that is no table at all.
-func DescribeTable(path string, o TableOptions) (string, error) {
-	if first, _ := table.FirstLine(path, o.Encoding); metScores.MatchString(first) {
-		return "format: scores written by MET (.stat)\nuse: none, as it holds no forecasts or observations; `gridverify export --format met` writes this format\n", nil
+// Describe says, a line a fact, how [ReadStations] or [ReadPairs] understands a file, and which options it
+// needs. The lines are for people, and their wording may change. There are none, and no error, if the file is
+// neither text nor NetCDF of point, time-series or profile features. A fault that an option can settle is part
+// of the description.
+func Describe(path string, o TableOptions) ([]string, error) {
+	f, err := netcdf.Open(path)
+	if err == nil {
+		defer func() { _ = f.Close() }() // nothing was written
+		if !holdsStationFeatures(f) {
+			return nil, nil
+		}
+		return describeStations(path, o)
+	}
+	if first, _ := table.FirstLine(path, ""); first == "" || !errors.Is(err, netcdf.ErrNotNetCDF) {
+		return nil, nil
+	} else if metScores.MatchString(first) {
+		return []string{
+			"format: scores written by MET (.stat)",
+			"use: none, as it holds no forecasts or observations; `gridverify export --format met` writes this format",
+		}, nil
 	}
 	lines, err := describeStations(path, o)
 	if err == nil {
-		return strings.Join(lines, "\n") + "\n", nil
-	}
-	if f, netcdfErr := netcdf.Open(path); !errors.Is(netcdfErr, netcdf.ErrNotNetCDF) {
-		if f != nil {
-			_ = f.Close() // nothing was written
-		}
-		return "", err
+		return lines, nil
 	}
 	t, tableErr := table.Open(path, table.Options(o))
 	if tableErr != nil {
-		return "", err
+		return nil, err
 	}
 	defer t.Close()
-	lines = append(describePairs(t), "as --stations: "+withoutPath(err.Error(), path))
-	return strings.Join(lines, "\n") + "\n", nil
+	return append(describePairs(t), "as --stations: "+withoutPath(err.Error(), path)), nil
 }
 
 var metScores = regexp.MustCompile(`^VERSION\s+MODEL\s.*\sLINE_TYPE\b`)

@@ -172,7 +172,7 @@ func TestStationFeatures(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			path := writeStationCDL(t, "dimensions: s=2; n=4; "+c.dims+" variables: "+c.variables+attributes+c.data)
-			if !IsStationFile(path) {
+			if lines, _ := Describe(path, TableOptions{}); lines == nil {
 				t.Error("not taken for a station file")
 			}
 			expectReports(t, path, Wanted{Name: "temperature"}, TableOptions{Select: c.selection}, c.want)
@@ -182,13 +182,13 @@ func TestStationFeatures(t *testing.T) {
 
 func TestGridIsNoStationFile(t *testing.T) {
 	path := writeStationCDL(t, `dimensions: lat=2; lon=2; variables: float lat(lat), lon(lon), t(lat,lon), time; time:units="days since 2020-01-01"; data: lat=0,1; lon=0,1; time=0; t=1,2,3,4;`)
-	if IsStationFile(path) {
+	if lines, err := Describe(path, TableOptions{}); lines != nil || err != nil {
 		t.Error("a grid was taken for a station file")
 	}
 	expectReports(t, path, Wanted{Name: "t"}, TableOptions{}, "error: --truth")
 }
 
-func TestDescribeTable(t *testing.T) {
+func TestDescribe(t *testing.T) {
 	for content, want := range map[string]string{
 		"id;lat;lon;date;t [K]\nA;1;2;15.01.2020;3,5\n": "variable t (K): 1 report from 1 station, at 2020-01-15T00:00:00Z",
 		"id,lat,lon,date,t\nA,1,2,02/01/2020,3\n":       "--date-order",
@@ -196,7 +196,7 @@ func TestDescribeTable(t *testing.T) {
 		"time,lead,fcst,obs\n2020-01-15,6,1,2\n": "--column init=time",
 		metSample:                                "on 1 pressure level",
 	} {
-		if got, err := DescribeTable(writeStationText(t, content), TableOptions{}); err != nil || !strings.Contains(got, want) {
+		if got, err := Describe(writeStationText(t, content), TableOptions{}); err != nil || !strings.Contains(strings.Join(got, "\n"), want) {
 			t.Errorf("got %q, %v; want it to say %q", got, err, want)
 		}
 	}

@@ -55,12 +55,13 @@ func inspectFiles(c *cli.Context) error {
 }
 
 func inspectFile(w io.Writer, path string, gridded grid.Options, table obsop.TableOptions) error {
-	if !obsop.IsStationFile(path) {
+	lines, err := obsop.Describe(path, table)
+	if err != nil {
+		return err
+	}
+	if lines == nil {
 		return inspect.File(w, path, gridded)
 	}
-	text, err := obsop.DescribeTable(path, table)
-	if err == nil {
-		_, err = io.WriteString(w, path+"\n  "+strings.ReplaceAll(strings.TrimSuffix(text, "\n"), "\n", "\n  ")+"\n")
-	}
+	_, err = fmt.Fprintf(w, "%s\n  %s\n", path, strings.Join(lines, "\n  "))
 	return err
 }
