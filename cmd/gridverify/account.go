@@ -1,18 +1,14 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
-	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/google/renameio/v2"
 
 	"github.com/gridverify/gridverify/internal/netcdf"
 	"github.com/gridverify/gridverify/internal/output"
@@ -112,9 +108,12 @@ func writeAccount(path string, began time.Time, job pipeline.Job, account pipeli
 	if err != nil {
 		return err
 	}
-	// A run that failed early has not checked that this is no input of its own.
-	if old, err := os.ReadFile(path); err == nil && len(old) > 0 && !bytes.Contains(old, []byte(`"exit_status"`)) {
-		return cmp.Or(failure, usage("--account %s would overwrite a file that is no account: name another", path))
-	}
-	return renameio.WriteFile(path, append(text, '\n'), 0o666)
+	return output.WriteFile(path, append(text, '\n'))
+}
+
+var accountStart = regexp.MustCompile(`^\s*\{\s*"format":\s*\d+,\s*"version"`)
+
+// accountTarget checks the path itself, since a run that fails early has not checked that it is no input.
+func accountTarget(path string) (string, error) {
+	return path, output.CheckTarget(path, "an account", accountStart)
 }

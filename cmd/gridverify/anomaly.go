@@ -10,7 +10,7 @@ func anomalyCommand() *cli.Command {
 	return &cli.Command{
 		Name: "anomaly", Usage: "write a variable less its climatology",
 		Description: `  gridverify anomaly --input 'era5/2024*.nc' --var z --climatology z500.nc --output anomaly.nc`,
-		Flags:       flags(transformFlags + "members climatology"),
+		Flags:       flags(transformFlags+"members climatology", transformHelp...),
 		Action:      transform(pipeline.Transform.WriteFields, "climatology"),
 	}
 }

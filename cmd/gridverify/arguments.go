@@ -13,36 +13,39 @@ import (
 // shell has expanded it.
 var fileFlags = []string{"forecast", "truth", "stations", "pairs", "input"}
 
-// tidyArguments repeats a file flag for each further file after it, and moves the
-// other bare arguments behind the flags, where the parser wants them.
+// tidyArguments repeats a file flag, and its model's name, for each further file after
+// it, and moves the other bare arguments behind the flags, where the parser wants them.
 func tidyArguments(c *cli.Command, args []string) ([]string, error) {
-	if c.SkipFlagParsing || slices.Contains(args, "--generate-bash-completion") {
-		return args, nil
-	}
 	var flags, bare []string
-	last := ""
+	last, lastValue := "", ""
 	for i := 0; i < len(args); i++ {
 		arg := args[i]
 		switch {
 		case arg == "--":
 			bare, i = append(bare, args[i+1:]...), len(args)
 		case strings.HasPrefix(arg, "-") && arg != "-":
-			name, _, joined := strings.Cut(strings.TrimLeft(arg, "-"), "=")
-			flags, last = append(flags, arg), name
+			name, value, joined := strings.Cut(strings.TrimLeft(arg, "-"), "=")
+			flags, last, lastValue = append(flags, arg), name, value
 			k := slices.IndexFunc(c.Flags, func(f cli.Flag) bool { return f.Names()[0] == name })
 			if k < 0 {
 				return append(flags, args[i+1:]...), nil // the parser says what is wrong with it
 			}
-			if _, takesValue := c.Flags[k].(*cli.GenericFlag); takesValue && !joined {
-				if i++; i == len(args) {
-					return nil, usage("--%s needs a value", name)
-				}
-				flags = append(flags, args[i])
+			_, takesValue := c.Flags[k].(*cli.GenericFlag)
+			if takesValue && !joined && i+1 < len(args) && !isFlagOf(c, args[i+1]) {
+				i++
+				flags, lastValue = append(flags, args[i]), args[i]
+			}
+			if takesValue && lastValue == "" { // as from a shell variable that was never set
+				return nil, usage("--%s needs a value", name)
 			}
 		case c.Name == "submit": // the rest is the command that it submits
 			bare, i = args[i:], len(args)
 		case slices.Contains(fileFlags, last):
-			flags = append(flags, "--"+last, arg)
+			model, _ := cutName(lastValue)
+			if own, _ := cutName(arg); own == "" && model != "" && (last == "forecast" || last == "pairs") {
+				arg = model + "=" + arg
+			}
+			flags, lastValue = append(flags, "--"+last, arg), arg
 		case c.ArgsUsage == "" && last != "":
 			return nil, usage("unexpected %q after --%s: join a list with commas, and quote a value that holds spaces or *", arg, last)
 		case c.ArgsUsage == "":
@@ -55,6 +58,11 @@ func tidyArguments(c *cli.Command, args []string) ([]string, error) {
 		flags = append(flags, "--")
 	}
 	return append(flags, bare...), nil
+}
+
+func isFlagOf(c *cli.Command, arg string) bool {
+	name, isLong := strings.CutPrefix(arg, "--")
+	return isLong && slices.Contains(flagNames(c.Flags), name)
 }
 
 func shellLine(args []string) string { return "gridverify " + shell.Join(args...) }

@@ -21,8 +21,7 @@ func exportCommand() *cli.Command {
 		Name: "export", Usage: "write a store's cases as MET .stat lines or WMO score records",
 		Description: `  gridverify export --store scores.db --format met --output scores.stat
   gridverify export --store scores.db --format wmo --centre ecmf --from 2024-02 --to 2024-02 --monthly`,
-		Flags: append(flags(storeFlags+"output"),
-			flag{"format", "of the records: `met|wmo`"}.under("Output"),
+		Flags: append(flags(storeFlags+"output format", append(storeHelp, flag{"format", "the form of the records: `met|wmo`"})...),
 			flag{"centre", "the centre's four-letter `CODE`, such as ecmf"}.under("WMO"),
 			flag{"monthly", "write monthly means in place of daily values"}.under("WMO"),
 			flag{"parameter", "what a variable is, if its names do not tell: `VARIABLE=z|t|mslp`"}.under("WMO"),

@@ -74,9 +74,9 @@ var catalogue = []category{
 	{"Places", []flag{
 		{"grid", "the `GRID` to work on: truth (the default), forecast, a global step in degrees, or a file"},
 		{"method", "how to regrid or interpolate: `bilinear|nearest|conservative` (default: bilinear)"},
-		{"orography", "correct temperature to station height, from the model's surface height in `[NAME=]FILE:VAR`"},
+		{"orography", "correct temperature to station height from the model's surface height, as `[NAME=]FILE:VAR`"},
 		{"lapse-rate", "the `RATE` of that correction in K/km (default: 6.5)"},
-		{"land-mask", "keep stations on the land points of `[NAME=]FILE:VAR`"},
+		{"land-mask", "keep stations on the land points of a mask, as `[NAME=]FILE:VAR`"},
 		{"weights", "the points' weights: `auto|coslat|area|none` (default: auto, by latitude or cell area)"},
 		{"region", "`REGIONS`: all, WMO's names, NAME=SOUTH,NORTH,WEST,EAST, NAME=FILE.nc:VAR or NAME=FILE.geojson"},
 	}},
@@ -117,12 +117,12 @@ var catalogue = []category{
 		{"wind-units", "`UNITS` of wind in CSV tracks that give none"},
 	}},
 	{"Output", []flag{
-		{"format", "of the results: `table|csv|json` (default: table)"},
+		{"format", "the form of the results: `table|csv|json` (default: table)"},
 		{"output", "the `FILE` to write"},
 		{"maps", "write scores for each point and lead to a NetCDF `FILE`"},
 		{"report", "also write an HTML report to a `FILE`"},
 		{"plots", "write the report's figures into a `DIR`"},
-		{"plot-format", "of those figures: `svg|png|pdf` (default: svg)"},
+		{"plot-format", "the form of those figures: `svg|png|pdf` (default: svg)"},
 		{"coastlines", "draw the lines of a GeoJSON `FILE` on the report's maps"},
 		{"title", "the report's `TITLE`"},
 		{"account", "write a JSON account of the run to a `FILE`, for monitoring"},
@@ -157,11 +157,15 @@ type given []string
 func (g *given) Set(value string) error { *g = append(*g, value); return nil }
 func (g *given) String() string         { return "" }
 
-// flags returns the flags with these space-separated names.
-func flags(names string) (chosen []cli.Flag) {
+// flags returns the flags with these space-separated names. own gives the help of
+// those that mean something narrower to the command.
+func flags(names string, own ...flag) (chosen []cli.Flag) {
 	wanted := strings.Fields(names)
 	for _, c := range catalogue {
 		for _, f := range c.flags {
+			if i := slices.IndexFunc(own, func(o flag) bool { return o.name == f.name }); i >= 0 {
+				f = own[i]
+			}
 			if slices.Contains(wanted, f.name) {
 				chosen = append(chosen, f.under(c.title))
 			}

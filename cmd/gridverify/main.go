@@ -77,7 +77,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) error
 		Description: `Start with "gridverify demo DIR", or see how your files are understood with "gridverify inspect FILE".
 
 Exit status: 0 done; 1 failed, or nothing paired; 2 wrong usage; 3 done, but --keep-going skipped some input.`,
-		Commands: commands(), Writer: stdout, ErrWriter: stderr, EnableBashCompletion: true,
+		Commands: commands(), Writer: stdout, ErrWriter: stderr,
 		Metadata:       map[string]any{"args": args},
 		ExitErrHandler: func(*cli.Context, error) {},
 		OnUsageError:   explainFlag,

@@ -79,6 +79,16 @@ func (o options) text(name string) string {
 // list returns a flag's values, split at commas.
 func (o options) list(name string) []string { return splitList(o.values[name]) }
 
+// set is a list without its repeats.
+func (o options) set(name string) (items []string) {
+	for _, item := range o.list(name) {
+		if !slices.Contains(items, item) {
+			items = append(items, item)
+		}
+	}
+	return items
+}
+
 func splitList(values []string) (items []string) {
 	for _, value := range values {
 		for item := range strings.SplitSeq(value, ",") {
@@ -129,7 +139,7 @@ func parseItem[T any](o options, name, text string, parse func(string) (T, error
 	return v
 }
 
-// pairs returns the KEY=VALUE items of several flags, of which later ones win.
+// pairs returns the KEY=VALUE items of several flags, of which later ones win. One flag gives a key one value.
 func (o options) pairs(names ...string) (pairs map[string]string) {
 	for _, name := range names {
 		var items []string
@@ -140,10 +150,14 @@ func (o options) pairs(names ...string) (pairs map[string]string) {
 				items = append(items, value) // its comma is part of a name
 			}
 		}
+		own := map[string]string{}
 		for _, item := range items {
 			key, value, ok := strings.Cut(item, "=")
 			if !ok || key == "" || value == "" {
 				o.fail(name, "%q is not of the form NAME=VALUE", item)
+			}
+			if own[key] = cmp.Or(own[key], value); own[key] != value {
+				o.fail(name, "%s takes one value, but was given %s and %s", key, own[key], value)
 			}
 			if pairs == nil {
 				pairs = map[string]string{}

@@ -11,7 +11,7 @@ func regridCommand() *cli.Command {
 		Name: "regrid", Usage: "write a variable on another grid",
 		Description: `  gridverify regrid --input 'era5/*.nc' --var t --grid 1.5 --method conservative --output t.nc
   gridverify regrid --input icon.nc --var t2m --grid analysis.nc --output t2m.nc`,
-		Flags:  flags(transformFlags + "members"),
+		Flags:  flags(transformFlags+"members", transformHelp...),
 		Action: transform(pipeline.Transform.WriteFields, "grid"),
 	}
 }

@@ -18,14 +18,14 @@ func reportCommand() *cli.Command {
 
   gridverify report --store scores.db --output report.html
   gridverify report --store scores.db --from -30d --baseline old --plots figures --plot-format pdf`,
-		Flags: flags(storeFlags + scoringFlags + pictureFlags + "ci output"),
+		Flags: flags(storeFlags+scoringFlags+pictureFlags+"ci output", storeHelp...),
 		Action: func(c *cli.Context) error {
 			o := optionsOf(c)
 			if !o.has("plots") {
 				o.require("store", "output")
 			}
 			q, _ := o.grouping()
-			p := o.pictures(o.text("output"))
+			p := o.pictures("output")
 			return withStore(c, o, q, func(results *pipeline.Results, q pipeline.Query) error { return p.write(c, results, q) })
 		},
 	}
@@ -37,8 +37,9 @@ type pictures struct {
 	workers int
 }
 
-// pictures reads and checks the flags, before any work is done. page is "" if only --plots is wanted.
-func (o options) pictures(page string) pictures {
+// pictures reads and checks the flags, before any work is done. pageFlag names the page, unless only --plots is wanted.
+func (o options) pictures(pageFlag string) pictures {
+	page := o.text(pageFlag)
 	o.needs(o.has("plots"), "--plots", "plot-format")
 	p := pictures{report.Options{
 		Page: page, Plots: o.text("plots"), PlotFormat: o.choice("plot-format", figure.Formats...),
@@ -46,7 +47,7 @@ func (o options) pictures(page string) pictures {
 	}, new(console).control(o).Workers}
 	if page != "" {
 		if err := report.CheckPage(page); err != nil {
-			o.fail(map[bool]string{true: "report", false: "output"}[o.has("report")], "%v", err)
+			o.fail(pageFlag, "%v", err)
 		}
 	}
 	if info, err := os.Stat(p.Plots); err == nil && !info.IsDir() {

@@ -28,6 +28,9 @@ func (o options) requests(hindcast bool) []pipeline.Request {
 	if hindcast {
 		r.Hindcast = o.hindcast()
 	}
+	if o.has("pairs") && o.has("forecast-select") {
+		o.fail("forecast-select", "a row of --pairs holds the truth too: pick rows with --select")
+	}
 	var models []pipeline.Input
 	r.Format, r.Truth, models = o.inputs()
 
@@ -47,7 +50,8 @@ func (o options) requests(hindcast bool) []pipeline.Request {
 		o.fail("truth-var", "give one for each --var")
 		return nil
 	}
-	if len(wanted) > 1 && (r.Name != "" || len(o.values["var"]) > len(o.forAll("var", models)) || o.has("sigma-var")) {
+	perModel := func(flag string) bool { return len(o.values[flag]) > len(o.forAll(flag, models)) }
+	if len(wanted) > 1 && (r.Name != "" || perModel("var") || perModel("wind") || o.has("sigma-var")) {
 		o.fail("var", "with several variables, give names, sigmas and each model's variable in a --config")
 	}
 	var requests []pipeline.Request
@@ -181,11 +185,12 @@ func (o options) forOne(flag, model string) (values []string) {
 // forAll returns the values of a flag that name no model.
 func (o options) forAll(flag string, models []pipeline.Input) (values []string) {
 	for _, value := range o.values[flag] {
-		name, _, named := strings.Cut(value, "=")
-		if !named || strings.ContainsAny(name, ":/") && !slices.ContainsFunc(models, func(m pipeline.Input) bool { return m.Name == name }) {
-			values = append(values, value)
-		} else if !slices.ContainsFunc(models, func(m pipeline.Input) bool { return m.Name == name }) {
+		switch name, _, named := strings.Cut(value, "="); {
+		case named && slices.ContainsFunc(models, func(m pipeline.Input) bool { return m.Name == name }):
+		case named && !strings.ContainsAny(name, ":/"): // else the = is part of a path
 			o.fail(flag, "no --forecast is named %s", name)
+		default:
+			values = append(values, value)
 		}
 	}
 	return values

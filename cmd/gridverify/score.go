@@ -102,22 +102,55 @@ func (o options) draws() bool { return o.has("report") || o.has("plots") }
 // chosenVariables returns the options of each variable of a config. A --var on the
 // command line picks among them, where it would otherwise replace them all by one.
 func chosenVariables(given options, file config.File) (variables []options) {
-	picked := given.list("var")
-	rest := given.over()
-	delete(rest.values, "var")
-	for _, values := range file.Variables {
-		name := cmp.Or(slices.Concat(values["name"], values["var"])...)
-		if len(picked) == 0 || slices.Contains(picked, name) {
-			variables = append(variables, rest.over(values, file.Shared))
+	picked, entries := given.set("var"), file.Variables
+	if picked != nil {
+		entries = nil
+	}
+	unknown := 0
+	for _, name := range picked {
+		found := entriesFor(name, file)
+		if entries = append(entries, found...); found == nil {
+			unknown++
 		}
 	}
-	if len(variables) == 0 {
-		return []options{given.over(file.Shared)}
-	}
-	if len(variables) < len(picked) {
+	if unknown > 0 && (entries != nil || file.Variables != nil && strings.Contains(strings.Join(picked, ""), "=")) {
 		given.fail("var", "some of %s are not among the config's variables", strings.Join(picked, ", "))
 	}
+	if entries == nil {
+		return []options{given.over(file.Shared)}
+	}
+	rest := given.over()
+	delete(rest.values, "var")
+	for _, values := range entries {
+		variables = append(variables, rest.over(values, file.Shared))
+	}
 	return variables
+}
+
+// entriesFor returns the entries that have this name in the results, or else those that
+// read a variable of this name: it must not be scored without their settings.
+func entriesFor(name string, file config.File) []config.Values {
+	var named, reading []config.Values
+	for _, entry := range file.Variables {
+		values := options{values: entry}.over(file.Shared).values
+		variables := splitList(values["var"])
+		switch {
+		case slices.Contains(values["name"], name):
+			named = append(named, values)
+		case values["name"] == nil && slices.Contains(variables, name): // one of a list, perhaps
+			if truths := splitList(values["truth-var"]); len(truths) == len(variables) && len(truths) > 1 {
+				values["truth-var"] = []string{truths[slices.Index(variables, name)]}
+			}
+			values["var"] = slices.DeleteFunc(variables, func(v string) bool { return v != name && !strings.Contains(v, "=") })
+			named = append(named, values)
+		case slices.ContainsFunc(variables, func(v string) bool { return v == name || strings.HasSuffix(v, "="+name) }):
+			reading = append(reading, values)
+		}
+	}
+	if named != nil {
+		return named
+	}
+	return reading
 }
 
 // grouping reads how results are to be grouped and shown.
@@ -148,7 +181,7 @@ func verify(c *cli.Context, hindcast bool) error {
 	console := newConsole(c, o)
 	job.Control = console.control(o)
 	job.Outputs, job.Inputs = []string{o.text("account"), o.text("report")}, []string{o.text("config"), o.text("coastlines")}
-	pictures := o.pictures(o.text("report"))
+	pictures, accountPath := o.pictures("report"), parsed(o, "account", accountTarget)
 	if err := o.err(); err != nil {
 		return err
 	}
@@ -171,8 +204,8 @@ func verify(c *cli.Context, hindcast bool) error {
 	if err == nil && len(account.Skipped) > 0 {
 		err = fmt.Errorf("%w: %s", errSkipped, account.Skipped[0])
 	}
-	if path := o.text("account"); path != "" && exitStatus(err) != exitUsage && !job.DryRun {
-		err = cmp.Or(writeAccount(path, began, job, account, console.notes, err), err)
+	if accountPath != "" && exitStatus(err) != exitUsage && !job.DryRun {
+		err = cmp.Or(writeAccount(accountPath, began, job, account, console.notes, err), err)
 	}
 	return err
 }

@@ -24,7 +24,8 @@ func (o options) filter() pipeline.Filter {
 	return f
 }
 
-var datesOnly = regexp.MustCompile(`^\d{4}(-\d\d?)?(-\d\d?|\d{4})?$`)
+// datesOnly matches a year, month or date that [grid.ParseTime] has read, and captures its month and day.
+var datesOnly = regexp.MustCompile(`^\s*\d{4}(?:[-/]?(\d\d?)(?:[-/]?(\d\d?))?)?\s*$`)
 
 // parsePeriod returns the first and last second of a year, month or date; both are
 // the same for a time of day. -30d and -2mo are dates counted from today, and -12h
@@ -51,7 +52,7 @@ func parsePeriod(text string, now time.Time) (first, last grid.Time, err error) 
 		return first, first, err
 	}
 	year, month, date := first.Date()
-	if parts := datesOnly.FindStringSubmatch(text); parts[1] == "" && parts[2] == "" {
+	if parts := datesOnly.FindStringSubmatch(text); parts[1] == "" {
 		month, date = 12, 31
 	} else if parts[2] == "" {
 		date = 31 // no later than the month's end, in any calendar
@@ -70,8 +71,11 @@ func parseLeads(text string) ([]grid.Lead, error) {
 		return []grid.Lead{lead}, err
 	}
 	last, errLast := grid.ParseLead(parts[2])
-	if digits := "0123456789."; strings.Trim(parts[1], digits) == "" {
-		parts[1] += strings.TrimLeft(parts[2], digits) // 1-5d is 1d-5d
+	const digits = "0123456789."
+	for _, i := range []int{1, 3} {
+		if parts[i] != "" && strings.Trim(parts[i], digits) == "" {
+			parts[i] += strings.TrimLeft(parts[2], digits) // 1-5d/2 is 1d-5d/2d
+		}
 	}
 	first, errFirst := grid.ParseLead(parts[1])
 	step, errStep := grid.Lead{Value: 1, Unit: last.Unit}, error(nil)

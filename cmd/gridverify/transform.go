@@ -10,6 +10,16 @@ import (
 
 const transformFlags = readingFlags + "input input-units input-accumulation output workers quiet "
 
+var transformHelp = []flag{
+	{"var", "the `VARIABLE` to read"},
+	{"wind", "wind components in its place, as `U,V`"},
+	{"level", "pressure `LEVELS`, such as 500hPa,850hPa (default: all)"},
+	{"members", "`files`: each file of a start is one member"},
+	{"units", "`UNITS` of the output (default: the input's)"},
+	{"init-from", "the start, if a file names none: `units|first|filename|TIME`"},
+	{"grid", "the `GRID` to write on: a global step in degrees, or a file"},
+}
+
 // transform returns the action of a command that reads one variable and writes a file.
 func transform(write func(pipeline.Transform, context.Context) error, required ...string) cli.ActionFunc {
 	return func(c *cli.Context) error {

@@ -3,7 +3,6 @@ package cyclone
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -14,11 +13,12 @@ import (
 	"github.com/gridverify/gridverify/internal/bootstrap"
 	"github.com/gridverify/gridverify/internal/table"
 	"github.com/gridverify/gridverify/obsop"
+	"github.com/gridverify/gridverify/pipeline"
 )
 
 // A Request says what to verify.
 type Request struct {
-	Forecasts []string    // [NAME=]PATH, one entry a file
+	Forecasts []File
 	Truth     []string    // best tracks
 	Models    []string    // ATCF techniques, or values of a model column, to keep; nil for all
 	Leads     []grid.Lead // nil for all
@@ -29,6 +29,9 @@ type Request struct {
 	Baseline   string  // a model, which adds METRIC_diff for the others
 	Confidence float64 // of the intervals; 0 for none
 }
+
+// A File holds forecasts. Without a Model, each technique in it is a model of that name.
+type File struct{ Model, Path string }
 
 // A Row is one score of one model at one lead.
 type Row struct {
@@ -59,10 +62,10 @@ const (
 // Verify scores every model on the cases that the truth and all the models have.
 func Verify(r Request) (Result, error) {
 	if !(r.Gamma >= 0) || math.IsInf(r.Gamma, 0) {
-		return Result{}, fmt.Errorf("--gamma is %g; it must be a positive number of km per m/s", r.Gamma)
+		return Result{}, usage("--gamma is %g; it must be a positive number of km per m/s", r.Gamma)
 	}
 	if slices.ContainsFunc(r.Leads, func(l grid.Lead) bool { return l.Unit != grid.Seconds }) {
-		return Result{}, errors.New("--leads for cyclones must be in hours or days")
+		return Result{}, usage("--leads for cyclones must be in hours or days")
 	}
 	in := reader{Request: r}
 	truth, err := in.readTruth()
@@ -78,7 +81,7 @@ func Verify(r Request) (Result, error) {
 	}
 	baseline := slices.IndexFunc(models, func(m *model) bool { return m.name == r.Baseline })
 	if baseline < 0 && r.Baseline != "" {
-		return Result{}, fmt.Errorf("--baseline %s is none of the models: %s", r.Baseline, names(models))
+		return Result{}, usage("--baseline %s is none of the models: %s", r.Baseline, names(models))
 	}
 	s := newScorer(models, r.Gamma)
 	result := Result{Unpaired: map[string]int{}, Notes: append(in.notes, s.notes...)}
@@ -100,7 +103,14 @@ func Verify(r Request) (Result, error) {
 		return result, nothingPaired(result.Unpaired, truth, models)
 	}
 	result.Rows = s.rows(baseline, r.Confidence)
+	if r.Confidence > 0 && slices.ContainsFunc(result.Rows, func(r Row) bool { return r.Cases > 0 && r.Cases < bootstrap.MinStarts }) {
+		result.Notes = append(result.Notes, fmt.Sprintf("scores of fewer than %d cases get no interval", bootstrap.MinStarts))
+	}
 	return result, nil
+}
+
+func usage(format string, args ...any) error {
+	return pipeline.UsageError{Reason: fmt.Sprintf(format, args...)}
 }
 
 // allCases is in a fixed order, so that sums do not depend on the order of the files.

@@ -67,7 +67,7 @@ func expect(t *testing.T, r Result, model, metric string, want float64, cases in
 }
 
 func TestOneModel(t *testing.T) {
-	r := verify(t, Request{Forecasts: []string{write(t, aDeck)}, Truth: []string{write(t, bDeck)}, Models: []string{"aaaa"}, Gamma: 10})
+	r := verify(t, Request{Forecasts: []File{{Path: write(t, aDeck)}}, Truth: []string{write(t, bDeck)}, Models: []string{"aaaa"}, Gamma: 10})
 	// First 1° ahead and 10 kt strong, then 2° to the right and 30 kt weak.
 	for metric, want := range map[string]float64{
 		"track_error": 1.5 * degree, "along_track_bias": 0.5 * degree, "cross_track_bias": degree,
@@ -82,7 +82,7 @@ func TestOneModel(t *testing.T) {
 }
 
 func TestCommonSample(t *testing.T) {
-	r := verify(t, Request{Forecasts: []string{write(t, aDeck)}, Truth: []string{write(t, bDeck)}, Leads: []grid.Lead{{Value: 12 * 3600}}})
+	r := verify(t, Request{Forecasts: []File{{Path: write(t, aDeck)}}, Truth: []string{write(t, bDeck)}, Leads: []grid.Lead{{Value: 12 * 3600}}})
 	expect(t, r, "AAAA", "track_error", degree, 1)
 	expect(t, r, "BBBB", "track_error", 3*degree, 1)
 	expect(t, r, "BBBB", "cross_track_bias", -3*degree, 1)
@@ -100,7 +100,7 @@ func TestTables(t *testing.T) {
 		"start;valid;lat;lon;vmax_kt\n31.12.2019 12:00;31.12.2019 24:00;0;179,5W;70\n",
 	} {
 		for _, truth := range []string{bDeck, best} {
-			r := verify(t, Request{Forecasts: []string{"mine=" + write(t, forecast)}, Truth: []string{write(t, truth)}, WindUnits: "kt"})
+			r := verify(t, Request{Forecasts: []File{{"mine", write(t, forecast)}}, Truth: []string{write(t, truth)}, WindUnits: "kt"})
 			expect(t, r, "mine", "track_error", degree, 1)
 			expect(t, r, "mine", "intensity_bias", tenKt, 1)
 		}
@@ -109,7 +109,7 @@ func TestTables(t *testing.T) {
 
 func TestColumnOfOneTable(t *testing.T) {
 	request := Request{
-		Forecasts: []string{write(t, "init,lead,lat,lon,wind (kt)\n2019-12-31 12:00,12,0,180.5,70\n")},
+		Forecasts: []File{{Path: write(t, "init,lead,lat,lon,wind (kt)\n2019-12-31 12:00,12,0,180.5,70\n")}},
 		Truth:     []string{write(t, "ISO_TIME,LAT,LON,WMO_WIND,USA_WIND\n ,degrees_north,degrees_east,kts,kts\n2020-01-01 00:00:00,0,179.5,50,60\n")},
 	}
 	request.Table.Columns = map[string]string{"wind": "USA_WIND"}
@@ -123,7 +123,7 @@ func TestDifferencesArePaired(t *testing.T) {
 		off := 102 + float64(day*7%11)
 		tracks += fmt.Sprintf("old,2020-09-%02[1]dT00:00,12,0,%g\nnew,2020-09-%02[1]dT00:00,12,0,%[3]g\n", day, off, off-1-0.2*float64(day%2))
 	}
-	r := verify(t, Request{Forecasts: []string{write(t, tracks)}, Truth: []string{write(t, best)}, Baseline: "old", Confidence: 0.95})
+	r := verify(t, Request{Forecasts: []File{{Path: write(t, tracks)}}, Truth: []string{write(t, best)}, Baseline: "old", Confidence: 0.95})
 	expect(t, r, "new", "track_error_diff", -1.1*degree, 28)
 	for _, row := range r.Rows {
 		if row.Metric == "track_error_diff" && !(row.Lower > -1.2*degree && row.Upper < -degree && row.P < 0.001) ||
@@ -149,7 +149,7 @@ func TestRefusals(t *testing.T) {
 		{strings.Replace(line, "SH", "WP", 1), bDeck, `"WP05", but the best tracks are of "SH05"`},
 		{line + strings.Replace(line, "AAAA,  12", "BBBB,  24", 1), bDeck, "--models"},
 	} {
-		_, err := Verify(Request{Forecasts: []string{write(t, c.forecast)}, Truth: []string{write(t, c.truth)}})
+		_, err := Verify(Request{Forecasts: []File{{Path: write(t, c.forecast)}}, Truth: []string{write(t, c.truth)}})
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q: got %v, want an error that says %s", c.forecast, err, c.want)
 		}
@@ -184,7 +184,7 @@ func FuzzVerify(f *testing.F) {
 		if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		r, _ := Verify(Request{Forecasts: []string{path}, Truth: []string{truth}, WindUnits: "kt", Gamma: 1})
+		r, _ := Verify(Request{Forecasts: []File{{Path: path}}, Truth: []string{truth}, WindUnits: "kt", Gamma: 1})
 		for _, row := range r.Rows {
 			if math.IsInf(row.Value, 0) || math.IsNaN(row.Value) != (row.Cases == 0) {
 				t.Errorf("got %v", row)

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"os"
 	"regexp"
 	"slices"
 	"strings"
@@ -114,10 +113,10 @@ func (in *reader) readModels() ([]*model, error) {
 	var sources []source
 	cases := map[source]map[caseKey]record{}
 	seen := map[string]bool{}
-	for _, entry := range in.Forecasts {
-		name, path := cutName(entry)
+	for _, file := range in.Forecasts {
+		name := file.Model
 		var conflict error
-		err := in.read(path, true, func(r record) {
+		err := in.read(file.Path, true, func(r record) {
 			seen[cmp.Or(r.technique, name, "forecast")] = true
 			if !in.wants(r) || conflict != nil {
 				return
@@ -152,15 +151,6 @@ func (in *reader) readModels() ([]*model, error) {
 		models = append(models, &model{name, cases[s]})
 	}
 	return models, nil
-}
-
-// cutName splits NAME=PATH, unless the whole is a path.
-func cutName(entry string) (name, path string) {
-	name, path, named := strings.Cut(entry, "=")
-	if _, err := os.Stat(entry); err == nil || !named || strings.Contains(name, "/") {
-		return "", entry
-	}
-	return name, path
 }
 
 func (in *reader) wants(r record) bool {

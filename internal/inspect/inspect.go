@@ -2,16 +2,17 @@
 package inspect
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"maps"
 	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/gridverify/gridverify/grid"
+	"github.com/gridverify/gridverify/internal/output"
 )
 
 // File describes the variables of a file, grouping those that share their axes.
@@ -36,7 +37,7 @@ func File(w io.Writer, path string, o grid.Options) error {
 	}
 
 	var text strings.Builder
-	text.WriteString(printable(path) + "\n")
+	text.WriteString(output.Printable(path) + "\n")
 	if groups == nil {
 		rows := []row{{"variables", "none"}}
 		if g, err := f.Grid(); err == nil {
@@ -85,6 +86,7 @@ func describe(f *grid.File, name string, o grid.Options) *group {
 			return &group{[]row{title(f, name, v.Units, v.Statistic)}, slices.Concat(axes(v), needs), advise(f, v, o)}
 		}
 		_, reason, _ := strings.Cut(err.Error(), ": "+name+": ")
+		reason = cmp.Or(reason, err.Error())
 		var c choice
 		if !errors.As(err, &c) || len(needs) == maxChoices || slices.Contains(needs, row{"needs", reason}) {
 			return &group{variables: []row{title(f, name, f.Attribute(name, "units"), "")}, axes: append(needs, row{"problem", reason})}
@@ -136,7 +138,7 @@ func writeRows(w *strings.Builder, rows []row) {
 		if i > 0 && r.label == rows[i-1].label {
 			r.label = ""
 		}
-		for _, line := range wrapped(printable(r.text)) {
+		for _, line := range wrapped(output.Printable(r.text)) {
 			fmt.Fprintf(w, "  %-10s %s\n", r.label, line)
 			r.label = ""
 		}
@@ -158,14 +160,4 @@ func wrapped(text string) []string {
 		}
 	}
 	return lines
-}
-
-// printable keeps a file's text from driving the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
 }

@@ -47,3 +47,13 @@ func TestDifferencesCarryTheirTests(t *testing.T) {
 		}
 	}
 }
+
+func TestEachLevelKeepsItsDigits(t *testing.T) {
+	low := pipeline.Row{Variable: "q", Level: 85000, Metric: "rmse", Value: 1.5e-3, Lower: math.NaN(), Q: math.NaN()}
+	high := low
+	high.Level, high.Value = 5000, 2.5e-7
+	var b strings.Builder
+	if err := (Scores{Rows: []pipeline.Row{low, high}}).Write(&b, "table"); !strings.Contains(b.String(), "0.001500") || !strings.Contains(b.String(), "2.500e-07") {
+		t.Errorf("got %s (%v)", &b, err)
+	}
+}

@@ -73,11 +73,17 @@ func (s Scores) writeTable(b *bufio.Writer, rows []*pipeline.Row) {
 	type line struct {
 		labels       []string
 		values       map[string]*pipeline.Row
+		level        float64
 		cases, pairs int64
+	}
+	// Digits are chosen level by level: humidity aloft would show as 0 beside that near the ground.
+	type scale struct {
+		metric string
+		level  float64
 	}
 	var lines []*line
 	var metrics []string
-	byLabels, largest := map[string]*line{}, map[string]float64{}
+	byLabels, largest := map[string]*line{}, map[scale]float64{}
 	for _, r := range rows {
 		if !slices.Contains(metrics, r.Metric) {
 			metrics, header = append(metrics, r.Metric), append(header, r.Metric+strings.TrimSuffix(" ("+r.Units+")", " ()"))
@@ -88,13 +94,13 @@ func (s Scores) writeTable(b *bufio.Writer, rows []*pipeline.Row) {
 		}
 		key := strings.Join(cells, "\x00")
 		if byLabels[key] == nil {
-			byLabels[key] = &line{labels: cells, values: map[string]*pipeline.Row{}}
+			byLabels[key] = &line{labels: cells, level: r.Level, values: map[string]*pipeline.Row{}}
 			lines = append(lines, byLabels[key])
 		}
 		l := byLabels[key]
 		l.values[r.Metric], l.cases, l.pairs = r, max(l.cases, r.Cases), max(l.pairs, r.Pairs)
-		if !math.IsNaN(r.Value) {
-			largest[r.Metric] = max(largest[r.Metric], math.Abs(r.Value))
+		if k := (scale{r.Metric, r.Level}); !math.IsNaN(r.Value) {
+			largest[k] = max(largest[k], math.Abs(r.Value))
 		}
 	}
 
@@ -110,7 +116,7 @@ func (s Scores) writeTable(b *bufio.Writer, rows []*pipeline.Row) {
 	for _, l := range lines {
 		cells := l.labels
 		for _, metric := range metrics {
-			cells = append(cells, s.cell(l.values[metric], largest[metric]))
+			cells = append(cells, s.cell(l.values[metric], largest[scale{metric, l.level}]))
 		}
 		write(append(cells, strconv.FormatInt(l.cases, 10), strconv.FormatInt(l.pairs, 10)))
 	}

@@ -3,46 +3,21 @@ package report
 import (
 	"bytes"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
-	"github.com/google/renameio/v2"
-
+	"github.com/gridverify/gridverify/internal/output"
 	"github.com/gridverify/gridverify/internal/report/figure"
 	"github.com/gridverify/gridverify/internal/report/page"
 )
 
-// CheckPage refuses a path for the page whose folder is absent, or that holds
-// anything but HTML: a slip of the shell must not replace a store or a forecast.
-func CheckPage(path string) error {
-	if _, err := os.Stat(filepath.Dir(path)); err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
-	}
-	info, err := os.Stat(path)
-	if os.IsNotExist(err) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	if !info.Mode().IsRegular() {
-		return fmt.Errorf("%s is not a regular file: name an HTML file", path)
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = f.Close() }()
-	head, err := io.ReadAll(io.LimitReader(f, 256))
-	text := strings.ToLower(strings.TrimLeft(string(head), "\ufeff \t\r\n"))
-	if err == nil && len(head) > 0 && !strings.HasPrefix(text, "<!doctype html") && !strings.HasPrefix(text, "<html") {
-		return fmt.Errorf("%s exists and is not HTML, so it will not be overwritten: name another file", path)
-	}
-	return err
-}
+var htmlStart = regexp.MustCompile(`(?i)^[\x{feff}\s]*<(!doctype )?html`)
+
+// CheckPage refuses a path for the page whose folder is absent, or that holds anything but HTML.
+func CheckPage(path string) error { return output.CheckTarget(path, "HTML", htmlStart) }
 
 func writePage(path string, p *page.Page, shared []page.Panel) error {
 	var text bytes.Buffer
@@ -52,7 +27,7 @@ func writePage(path string, p *page.Page, shared []page.Panel) error {
 	if err := CheckPage(path); err != nil { // again: the run may have put its store there
 		return err
 	}
-	return writeWhole(path, text.Bytes())
+	return output.WriteFile(path, text.Bytes())
 }
 
 func (b *builder) writePlot(name string, it item) error {
@@ -64,7 +39,7 @@ func (b *builder) writePlot(name string, it item) error {
 	if err != nil {
 		return err
 	}
-	return writeWhole(filepath.Join(b.Plots, name), data)
+	return output.WriteFile(filepath.Join(b.Plots, name), data)
 }
 
 func cardOf(t *page.Table) figure.Card {
@@ -78,13 +53,6 @@ func cardOf(t *page.Table) figure.Card {
 		card.Rows = append(card.Rows, drawn)
 	}
 	return card
-}
-
-func writeWhole(path string, data []byte) error {
-	if err := renameio.WriteFile(path, data, 0o666, renameio.WithTempDir(filepath.Dir(path))); err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
-	}
-	return nil
 }
 
 // fileNames counts how often each name has been given to a plot.
