@@ -72,10 +72,7 @@ func (p *plan) perform(ctx context.Context, db *store.Store, t *task, maps []*me
 			return err
 		}
 		if err != nil && c.due {
-			p.tallyMu.Lock()
-			p.tally.Paired--
-			p.leaveOut(c, unreadable)
-			p.tallyMu.Unlock()
+			p.leaveOutUnreadable(c)
 		}
 	}
 	return nil

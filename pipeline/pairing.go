@@ -20,6 +20,7 @@ type planned struct {
 	early       bool   // it is later than the last truth
 	wanted      bool   // the request covers it, and it is in this shard
 	due         bool   // it is wanted, and must be read
+	stale       bool   // the store has it from other files
 }
 
 // pair finds the cases of one level that the truth and every model have.

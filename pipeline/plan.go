@@ -27,6 +27,7 @@ type plan struct {
 	cases     []*planned
 	tasks     []*task
 	times     string // what times the inputs have
+	kept      int    // the stored cases that the request covers
 	tally     Tally
 	tallyMu   sync.Mutex
 
@@ -74,7 +75,9 @@ func newPlan(ctx context.Context, s *session, job *Job, r *Request) (*plan, erro
 			return p, err
 		}
 	}
-	p.noteEnsembleSizes()
+	if job.DryRun { // a real run tells from the cases that it shows
+		p.noteEnsembleSizes()
+	}
 	p.divide()
 	return p, p.chooseScores()
 }
@@ -152,20 +155,6 @@ func (p *plan) settleKind() error {
 		}
 	}
 	return refuse(p.vector && p.Climatology != "", "--climatology is of one variable: give each wind component as a --var")
-}
-
-// noteEnsembleSizes warns of members that have not arrived.
-func (p *plan) noteEnsembleSizes() {
-	for i, s := range p.forecasts {
-		if len(p.cases) == 0 {
-			return
-		}
-		size := func(c *planned) int { return c.forecasts[i][0].Members() }
-		bySize := func(a, b *planned) int { return size(a) - size(b) }
-		if least, most := slices.MinFunc(p.cases, bySize), slices.MaxFunc(p.cases, bySize); size(least) < size(most) {
-			p.note("%s has up to %d members, but only %d at %s", s.label(), size(most), size(least), least.Valid)
-		}
-	}
 }
 
 // divide turns the cases into tasks, ordered so that neighbours share their reads,

@@ -119,7 +119,6 @@ func (v *view) findComparison() error {
 
 // each visits the cases that both the run's scope and the query admit.
 func (v *view) each(ctx context.Context, d store.Detail, visit func(store.Case) error) error {
-	among := func(levels []float64, level float64) bool { return len(levels) == 0 || slices.Contains(levels, level) }
 	return v.db.Cases(v.comparison, max(v.From, v.query.From), cmp.Or(v.query.To, v.To), d, func(c store.Case) error {
 		if v.admits(c.Key) && v.query.admits(c.Key) && among(v.levels, c.Level) && among(v.query.Levels, c.Level) {
 			return cmp.Or(ctx.Err(), visit(c))

@@ -164,8 +164,11 @@ func (f Filter) admitsLead(lead grid.Lead, known bool) bool {
 	})
 }
 
+// among reports whether v passes a limit, which an empty list is not.
+func among[T comparable](limit []T, v T) bool { return len(limit) == 0 || slices.Contains(limit, v) }
+
 func (f Filter) admits(k store.Key) bool {
-	among := func(wanted []int, v int) bool { return len(wanted) == 0 || k.Init != 0 && slices.Contains(wanted, v) }
 	return k.Valid >= f.From && (f.To == 0 || k.Valid <= f.To) &&
-		f.admitsLead(k.Lead, k.HasLead) && among(f.InitHours, k.Init.Hour()) && among(f.InitMonths, k.Init.Month())
+		f.admitsLead(k.Lead, k.HasLead) &&
+		(k.Init != 0 || len(f.InitHours)+len(f.InitMonths) == 0) && among(f.InitHours, k.Init.Hour()) && among(f.InitMonths, k.Init.Month())
 }

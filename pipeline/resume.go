@@ -28,14 +28,13 @@ func (p *plan) compareWithStore(ctx context.Context, db *store.Store) (err error
 	if err != nil {
 		return err
 	}
-	kept := 0
 	models := slices.Sorted(slices.Values(p.models()))
 	if i := slices.IndexFunc(comparisons, func(c store.Comparison) bool { return slices.Equal(c.Models, models) }); i >= 0 {
-		if kept, err = p.keepStored(db, comparisons[i]); err != nil {
+		if err := p.keepStored(db, comparisons[i]); err != nil {
 			return err
 		}
 	}
-	if p.tally.Paired == 0 && kept == 0 && (p.job.Store == "" || p.tally.Unpaired[waiting] == 0) {
+	if p.tally.Paired == 0 && p.kept == 0 && (p.job.Store == "" || p.tally.Unpaired[waiting] == 0) {
 		p.scorer = nil
 		return p.nothingPaired()
 	}
@@ -56,27 +55,46 @@ func (p *plan) lastRun(db *store.Store) (Description, bool) {
 	return descriptions[i], true
 }
 
-// keepStored returns how many stored cases the request covers.
-func (p *plan) keepStored(db *store.Store, c store.Comparison) (kept int, err error) {
+// keepStored finds the stored cases that still stand, and warns where the files that
+// are left give less than the store has.
+func (p *plan) keepStored(db *store.Store, comparison store.Comparison) error {
 	cases := make(map[store.Key]*planned, len(p.cases))
 	for _, c := range p.cases {
 		cases[c.Key] = c
 	}
 	holds := newCoverage(p.scorer, p.models(), p.regionNames(), p.ByStation)
 	rereads := len(p.outputs()) > 0
-	err = db.Cases(c, p.From, p.To, store.Heads, func(old store.Case) error {
-		if p.admits(old.Key) {
-			kept++
+	var orphans, shrunk []store.Key
+	err := db.Cases(comparison, p.From, p.To, store.Heads, func(old store.Case) error {
+		if !p.admits(old.Key) || !among(p.shownLevels(), old.Level) {
+			return nil
 		}
-		if c := cases[old.Key]; c != nil && c.inputs == old.Inputs && holds.of(old.Shape) != nil && !rereads {
-			c.due = false
+		p.kept++
+		switch c := cases[old.Key]; {
+		case c == nil || !c.wanted:
+			orphans = append(orphans, old.Key)
+		case c.inputs == old.Inputs:
+			c.due = c.due && (rereads || holds.of(old.Shape) == nil)
+		default:
+			c.stale = true
+			if slices.ContainsFunc(old.Shape.Parts, func(was store.Part) bool { return p.members(c, was.Model) < was.Members }) {
+				shrunk = append(shrunk, old.Key)
+			}
 		}
 		return nil
 	})
-	if rereads && kept > 0 {
+	if orphans != nil {
+		p.note("the scores of %s include %d stored cases that the files no longer give, such as %s: --from leaves out old ones, and a new --store wrong ones",
+			p.Name, len(orphans), caseName(orphans[len(orphans)-1]))
+	}
+	if shrunk != nil {
+		p.note("%d stored cases of %s, such as %s, are scored again with fewer members: restore their files to have the old scores back",
+			len(shrunk), p.Name, caseName(shrunk[0]))
+	}
+	if rereads && p.kept > 0 {
 		p.note("the store keeps no fields, so every case is read again for %s", strings.Join(p.outputs(), " and "))
 	}
-	return kept, err
+	return err
 }
 
 func (p *plan) register(db *store.Store) (err error) {
@@ -105,8 +123,17 @@ func (p *plan) describe() Description {
 	return d
 }
 
+// shownLevels returns the levels that the results are limited to. Beside other
+// variables, one that has no levels is scored whatever --level says.
+func (p *plan) shownLevels() []float64 {
+	if len(p.Levels) == 0 {
+		return nil
+	}
+	return append(slices.Clip(p.Levels), 0)
+}
+
 func (p *plan) scope() scope {
-	return scope{Description: p.describe(), Filter: p.Filter, levels: p.Levels, exact: true}
+	return scope{Description: p.describe(), Filter: p.Filter, levels: p.shownLevels(), exact: true}
 }
 
 // identifyInputs gives each case a digest of the files that its sums depend on.

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/gridverify/gridverify/internal/glob"
+	"github.com/gridverify/gridverify/internal/parallel"
 	"github.com/gridverify/gridverify/pipeline/internal/source"
 	"github.com/gridverify/gridverify/pipeline/internal/store"
 )
@@ -134,7 +135,7 @@ func (r *run) plan(ctx context.Context, requests []*Request) error {
 			p.countAllWaiting()
 			r.plans = append(r.plans, p)
 			if d, ok := p.lastRun(r.db); ok {
-				r.scopes = append(r.scopes, scope{Description: d, Filter: p.Filter, levels: p.Levels, exact: true})
+				r.scopes = append(r.scopes, scope{Description: d, Filter: p.Filter, levels: p.shownLevels(), exact: true})
 			}
 			continue
 		}
@@ -176,13 +177,15 @@ func (p *plan) countAllWaiting() {
 
 // ready drops the tasks that are not due, and prepares for the rest.
 func (p *plan) ready(ctx context.Context, files *fieldFiles) error {
-	p.tasks = slices.DeleteFunc(p.tasks, func(t *task) bool { return !t.due() })
 	for _, c := range p.cases {
 		if c.due {
 			p.tally.Due++
 		}
 	}
-	if p.tally.Due == 0 {
+	if err := p.dropUnopenable(ctx); err != nil {
+		return err
+	}
+	if p.tasks = slices.DeleteFunc(p.tasks, func(t *task) bool { return !t.due() }); len(p.tasks) == 0 {
 		return nil
 	}
 	if err := p.prepare(ctx); err != nil {
@@ -191,6 +194,32 @@ func (p *plan) ready(ctx context.Context, files *fieldFiles) error {
 	p.tally.Grid = p.target.String()
 	p.prepareSketches(p.tally.Due)
 	return p.declareProducts(files)
+}
+
+// dropUnopenable goes on without the tasks whose files the store could list, but that do not open.
+func (p *plan) dropUnopenable(ctx context.Context) error {
+	if !p.KeepGoing {
+		return nil
+	}
+	return parallel.For(ctx, len(p.tasks), func(i int) (err error) {
+		t := p.tasks[i]
+		if !t.due() {
+			return nil
+		}
+		for _, c := range slices.Concat(t.cases, t.pool) {
+			c.eachFile(func(f *source.File) { err = cmp.Or(err, f.Open()) })
+		}
+		if err == nil || p.skip(err) != nil {
+			return err
+		}
+		for _, c := range t.cases {
+			if c.due {
+				c.due = false
+				p.leaveOutUnreadable(c)
+			}
+		}
+		return nil
+	})
 }
 
 // shard marks the store as holding an unfinished shard of this very run.
@@ -231,13 +260,14 @@ func (r *run) execute(ctx context.Context) error {
 		if err := r.db.TrimSketches(p.comparison, r.job.SketchBytes); err != nil {
 			return err
 		}
-		if p.tally.Scored == 0 && p.tally.Due == p.tally.Paired {
-			return fmt.Errorf("no case of %s could be read", p.Name)
-		}
-		if p.tally.Empty == p.tally.Paired && r.job.Store == "" {
+		if p.tally.Empty > 0 && p.tally.Empty == p.tally.Paired && r.job.Store == "" {
 			return fmt.Errorf("the %d cases of %s have no point, in any region, at which the truth and every model have a value", p.tally.Paired, p.Name)
 		}
 		p.reader, p.buffers = reader{memory: p.memory}, source.Buffers{} // the next variable may have other sizes
+	}
+	lost := slices.IndexFunc(r.plans, func(p *plan) bool { return p.tally.Unpaired[unreadable] > 0 })
+	if lost >= 0 && !slices.ContainsFunc(r.plans, func(p *plan) bool { return p.tally.Paired+p.kept > 0 }) {
+		return fmt.Errorf("no case of %s could be read", r.plans[lost].Name)
 	}
 	return nil
 }

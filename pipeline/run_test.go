@@ -156,3 +156,20 @@ func TestAnOutputIsNeverAnInput(t *testing.T) {
 	wantRefusal(t, a.job(1, "an_01.nc"), "not a gridverify store")
 	run(t, a.job(1, ""), byLead) // the file is still whole
 }
+
+func TestASurfaceVariableIsShownBesideOneOnALevel(t *testing.T) {
+	a := newArchive(t, 2)
+	job := a.job(1, "", "rmse")
+	want, _ := run(t, job, byLead)
+	upper := []string{writeFile(a.path("upper.nc"), []grid.Axis{validAxis(dayNumber(0)), grid.LevelAxis([]float64{50000, 85000})},
+		func(i []int) []float32 { return field(false, i[1]) })}
+	job.Requests[0].Levels = []float64{50000}
+	job.Requests = append(job.Requests, pipeline.Request{
+		Name: "upper", Forecasts: []pipeline.Input{{Paths: upper, Var: "t"}}, Truth: pipeline.Input{Paths: upper},
+		Reading: job.Requests[0].Reading, Scores: job.Requests[0].Scores,
+	})
+	got, _ := run(t, job, byLead)
+	if wantSame(t, "the surface", got[:len(got)-1], want); got[len(got)-1].Level != 50000 {
+		t.Errorf("the last row is %v", got[len(got)-1])
+	}
+}

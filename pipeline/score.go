@@ -35,6 +35,9 @@ func (p *plan) score(ctx context.Context, db *store.Store, c *planned, t *traine
 	if record.Blocks, err = p.sum(ctx, at, fields); err != nil {
 		return err
 	}
+	for i, b := range record.Blocks {
+		record.Blocks[i].Members = p.members(c, b.Model)
+	}
 	if err := db.Put(p.comparison, record); err != nil {
 		return err
 	}

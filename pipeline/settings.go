@@ -66,6 +66,9 @@ func (p *plan) settings(ctx context.Context) (map[string]string, error) {
 		}
 		s["--var"+of], s["the units"+of], s["the accumulation"+of] = strings.Join(names, ","), in.Units, in.Accumulation
 		s["--select"+of], s["--wind-frame"+of] = pairsText(in.Select), []string{"", "earth", "grid"}[in.WindFrame]
+		if in.isWind() {
+			s["the form of the wind"+of] = map[bool]string{false: "U,V", true: "SPEED@DIRECTION"}[in.Polar]
+		}
 		if in != p.truth {
 			// Other starts would store the same forecasts again. A time may be new each night.
 			if s["--init-from"+of] = in.InitFrom; !slices.Contains([]string{"", "units", "first", "filename"}, in.InitFrom) {

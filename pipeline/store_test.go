@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"fmt"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"testing"
 	"time"
@@ -199,4 +200,67 @@ func TestFormatOneStaysReadable(t *testing.T) {
 	must(db.Exec("PRAGMA user_version = 999"))
 	_, err := pipeline.Open(path, pipeline.Control{})
 	wantError(t, err, "format 999", "newer")
+}
+
+func TestKeepGoingOutlivesAFileThatStaysUnreadable(t *testing.T) {
+	for name, harm := range map[string]func(a archive){
+		"in its header": func(a archive) { must(0, os.Truncate(a.path("m0_01.nc"), 2000)) },
+		"since it was listed": func(a archive) {
+			listing := a.job(1, "s.db", "rmse")
+			listing.Requests[0].Leads = []grid.Lead{hours(24)}
+			listing.Requests[0].To = dayNumber(1)
+			run(t, listing, byLead)
+			spoil(a.path("m0_01.nc"))
+		},
+		"in its fields": func(a archive) { // the last chunk does not inflate
+			must(0, exec.CommandContext(t.Context(), "nccopy", "-d1", a.path("m0_01.nc"), a.path("deflated")).Run())
+			data := must(os.ReadFile(a.path("deflated")))
+			data[len(data)-8] ^= 0xff
+			must(0, os.WriteFile(a.path("m0_01.nc"), data, 0o666))
+		},
+	} {
+		a := newArchive(t, 1)
+		want, _ := run(t, a.job(1, "", "rmse"), byLead)
+		a.addForecasts(0, 1)
+		a.addTruth(3)
+		harm(a)
+		job := a.job(1, "s.db", "rmse")
+		job.KeepGoing = true
+		for night := range 2 {
+			results, account, err := pipeline.Run(t.Context(), job)
+			if err != nil {
+				t.Fatalf("unreadable %s, night %d: %v", name, night, err)
+			}
+			wantSame(t, name, must(results.Rows(t.Context(), byLead)), want)
+			if results.Close(); len(account.Skipped) == 0 || account.Variables[0].Paired != 2 {
+				t.Errorf("unreadable %s, night %d: the account is %+v", name, night, account)
+			}
+		}
+		must(0, os.Remove(a.path("m0_00.nc")))
+		job.Store = ""
+		wantRefusal(t, job, "could be read")
+	}
+}
+
+func TestAStoreSaysWhatItsFilesNoLongerGive(t *testing.T) {
+	a := archive(t.TempDir())
+	a.addTruth(upTo(4)...)
+	write := func(start, size int) {
+		a.addEnsemble(0, start, size, func(m int) []float32 { return field(false, start, m) })
+	}
+	night := func(words string, want bool) {
+		t.Helper()
+		if _, found := noted(t, a.job(1, "s.db"), words); found != want {
+			t.Errorf("a note with %q: got %t", words, found)
+		}
+	}
+	write(0, 4)
+	write(1, 4)
+	night("members", false)
+	night("no longer", false)
+	must(0, os.Remove(a.path("m0_00.nc")))
+	night("include 1 stored cases that the files no longer give", true)
+	write(1, 2)
+	night("scored again with fewer members", true)
+	night("up to 4 members, but only 2", true)
 }

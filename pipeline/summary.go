@@ -146,6 +146,7 @@ func (v *view) gather(ctx context.Context, keys grouping, scorer *metrics.Scorer
 	cells := map[cellKey]map[string]*cell{} // and by station, which is "" if they are pooled
 	holds, lacking := newCoverage(scorer, v.Models, v.Regions, v.byStation), 0
 	var all []*cell
+	sizes := ensembleSizes{}
 	add := func(key *cellKey, stations map[string]*cell, id string, c *store.Case, slot int, s metrics.Sums) {
 		at := stations[id]
 		if at == nil {
@@ -176,6 +177,9 @@ func (v *view) gather(ctx context.Context, keys grouping, scorer *metrics.Scorer
 			if key.region = k / len(v.Models); cells[key] == nil {
 				cells[key] = map[string]*cell{}
 			}
+			if key.region == 0 {
+				sizes.add(b.Model, b.Members, c.Valid)
+			}
 			stations := cells[key]
 			if !b.ByStation {
 				add(&key, stations, "", &c, model, b.Sums(0))
@@ -186,6 +190,7 @@ func (v *view) gather(ctx context.Context, keys grouping, scorer *metrics.Scorer
 		}
 		return nil
 	})
+	sizes.warn(v.note)
 	if lacking > 0 {
 		v.note("%d stored cases of %s lack some of these scores or regions, and are left out of all: run `score` over their dates", lacking, v.Variable)
 	}

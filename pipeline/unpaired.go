@@ -9,6 +9,7 @@ import (
 	"github.com/gridverify/gridverify/grid"
 	"github.com/gridverify/gridverify/internal/pressure"
 	"github.com/gridverify/gridverify/pipeline/internal/source"
+	"github.com/gridverify/gridverify/pipeline/internal/store"
 )
 
 // Why cases are not paired.
@@ -24,12 +25,27 @@ const (
 func (p *plan) leaveOut(c *planned, reason string) {
 	const examples = 3
 	if p.tally.Unpaired[reason]++; p.tally.Unpaired[reason] <= examples {
-		text := strings.TrimSpace(pressure.Name(c.Level) + " valid " + c.Valid.String())
-		if c.Init != 0 {
-			text += " from " + c.Init.String()
-		}
-		p.tally.Examples[reason] = append(p.tally.Examples[reason], text)
+		p.tally.Examples[reason] = append(p.tally.Examples[reason], caseName(c.Key))
 	}
+}
+
+// leaveOutUnreadable takes back a paired case that --keep-going went on without.
+func (p *plan) leaveOutUnreadable(c *planned) {
+	p.tallyMu.Lock()
+	defer p.tallyMu.Unlock()
+	p.tally.Paired--
+	p.tally.Due--
+	if p.leaveOut(c, unreadable); c.stale {
+		p.note("where changed files of %s cannot be read, the scores keep the sums of the earlier files", p.Name)
+	}
+}
+
+func caseName(k store.Key) string {
+	text := strings.TrimSpace(pressure.Name(k.Level) + " valid " + k.Valid.String())
+	if k.Init != 0 {
+		text += " from " + k.Init.String()
+	}
+	return text
 }
 
 // describeTimes keeps the times that were found, for the plan and for errors.

@@ -106,7 +106,7 @@ func (l *Library) Index(ctx context.Context, spec Spec, span Span) (*Index, erro
 	case leftOut && span != Span{}:
 		return l.Index(ctx, spec, Span{}) // nothing inside the span: the rest at least describes the variable
 	case others == nil && leftOut:
-		return nil, fmt.Errorf("no file of the %s could be read", spec.Role)
+		return nil, Skippable{fmt.Errorf("no file of the %s could be read", spec.Role)}
 	}
 	if spec.Wanted.Name, err = spec.standIn(disks[0].Match.Path, others); err != nil {
 		return nil, err

@@ -73,9 +73,15 @@ func readStations(path string, spec *Spec) (*table, *Listing, error) {
 	}
 	var times interner[grid.Time]
 	var levels interner[float64]
+	var last []int32
 	for row, report := range r.Reports {
 		at := cell{times.number(report.Time), levels.number(report.Level)}
-		t.rows[at], t.site[row], t.columns[0][row] = append(t.rows[at], int32(row)), report.Station, report.Value
+		rows := t.rows[at]
+		if rows == nil { // times mostly have as many reports as each other
+			rows = make([]int32, 0, len(last))
+		}
+		last = append(rows, int32(row))
+		t.rows[at], t.site[row], t.columns[0][row] = last, report.Station, report.Value
 	}
 	l := &Listing{Variable: r.Variable, Units: r.Units, Statistic: r.Statistic, Calendar: r.Calendar, Levels: levels.values, Notes: r.Notes}
 	for _, valid := range times.values {
@@ -122,7 +128,7 @@ func readPairs(path string, spec *Spec) (*table, *Listing, error) {
 	if err != nil {
 		return nil, nil, Skippable{err}
 	}
-	t := &table{rows: map[cell][]int32{}, site: make([]int32, p.Rows), columns: p.Columns[name]}
+	t := &table{rows: map[cell][]int32{}, site: make([]int32, len(p.Steps)), columns: p.Columns[name]}
 	var steps interner[grid.Step]
 	var levels interner[float64]
 	var sites interner[site]
@@ -131,7 +137,7 @@ func readPairs(path string, spec *Spec) (*table, *Listing, error) {
 		site
 	}
 	visits := map[visit]int32{}
-	for row := range p.Rows {
+	for row := range p.Steps {
 		v := visit{cell{step: steps.number(p.Steps[row])}, siteOf(obsop.Station{Lat: math.NaN(), Lon: math.NaN(), Elevation: math.NaN()})}
 		if p.Levels != nil {
 			v.level = levels.number(p.Levels[row])

@@ -11,7 +11,7 @@ CREATE TABLE comparisons (
 );
 CREATE TABLE shapes (
     id     INTEGER PRIMARY KEY,
-    blocks TEXT NOT NULL UNIQUE -- JSON: [{model, region, terms, by_station}]
+    blocks TEXT NOT NULL UNIQUE -- JSON: [{model, region, members, by_station, terms}]
 );
 CREATE TABLE cases (
     id         INTEGER PRIMARY KEY,

@@ -14,6 +14,7 @@ import (
 // A Part says whose sums a block holds, and which.
 type Part struct {
 	Model, Region string
+	Members       int // of the model's input, if it is an ensemble
 	ByStation     bool
 	Layout        *metrics.Layout
 }
@@ -49,6 +50,7 @@ type shapes struct {
 type storedPart struct {
 	Model     string   `json:"model"`
 	Region    string   `json:"region"`
+	Members   int      `json:"members,omitempty"`
 	ByStation bool     `json:"by_station,omitempty"`
 	Terms     []string `json:"terms"`
 }
@@ -71,7 +73,7 @@ func (s *Store) shapeByID(id int64) (*Shape, error) {
 		if err != nil {
 			return nil, s.explain(err)
 		}
-		shape.Parts = append(shape.Parts, Part{p.Model, p.Region, p.ByStation, layout})
+		shape.Parts = append(shape.Parts, Part{p.Model, p.Region, p.Members, p.ByStation, layout})
 		shape.widths = append(shape.widths, len(p.Terms))
 	}
 	if s.shapes.byID == nil {
@@ -89,7 +91,7 @@ func (s *Store) shapeOf(blocks []Block) (*Shape, error) {
 	}
 	stored := make([]storedPart, len(blocks))
 	for i, b := range blocks {
-		stored[i] = storedPart{b.Model, b.Region, b.ByStation, b.Layout.Names()}
+		stored[i] = storedPart{b.Model, b.Region, b.Members, b.ByStation, b.Layout.Names()}
 	}
 	var id int64
 	err := s.scan("INSERT INTO shapes (blocks) VALUES (?1) ON CONFLICT DO UPDATE SET blocks = ?1 RETURNING id", []any{jsonText(stored)}, &id)

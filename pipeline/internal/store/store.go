@@ -1,6 +1,6 @@
 // Package store keeps each case's sums in SQLite, with the settings that shaped
-// them and the identity of the files that they came from. docs/store.md
-// describes the schema.
+// them and the identity of the files that they came from. schema.sql describes
+// the tables.
 package store
 
 import (
