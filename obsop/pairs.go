@@ -13,15 +13,14 @@ import (
 
 // Pairs is a table of forecasts already matched with their observations.
 type Pairs struct {
-	Units    string      // "" if the table gives none
-	Stations []Station   // positions are NaN where the table has none
-	Station  []int32     // a row each, into Stations; nil if the table has neither ids nor positions
-	Steps    []grid.Step // a row each; zero parts where unknown
-	HasLead  bool
+	Units    string                 // "" if the table gives none
+	Stations []Station              // positions are NaN where the table has none
+	Station  []int32                // a row each, into Stations; nil if the table has neither ids nor positions
+	Steps    []grid.Step            // a row each; zero parts where unknown
+	HasLead  bool                   // the table gives leads, or both the times that make them
 	Levels   []float64              // Pa, a row each; nil if the table has none
 	Columns  map[string][][]float32 // for each name or glob asked for, its columns; NaN where missing
-	Rows     int
-	Notes    []string // for the user
+	Notes    []string               // for the user
 }
 
 // ReadPairs reads the given columns of a text table, and its stations, times
@@ -75,7 +74,6 @@ func readPairRows(t *table.Table, names []string) (*Pairs, error) {
 			unplaced++
 			continue
 		}
-		p.Rows++
 		p.Steps = append(p.Steps, grid.Step{Init: tableTime(step.Start), Valid: tableTime(step.Valid), Lead: pairLead(step.Lead)})
 		if site.id != nil || site.lat != nil && site.lon != nil {
 			p.Station = append(p.Station, stations.number(site.station(t)))
@@ -88,7 +86,7 @@ func readPairRows(t *table.Table, names []string) (*Pairs, error) {
 		}
 	}
 	for i, c := range used {
-		t.CheckMarkers(c, p.Rows, func(row int) float32 { return values[i][row] })
+		t.CheckMarkers(c, len(p.Steps), func(row int) float32 { return values[i][row] })
 	}
 	if t.Err() != nil {
 		return nil, t.Err()

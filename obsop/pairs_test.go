@@ -22,7 +22,7 @@ date leadtime location lat lon altitude obs fcst
 	if !p.HasLead || p.Steps[1] != step {
 		t.Errorf("steps are %v, want %v", p.Steps, step)
 	}
-	got := fmt.Sprintln(p.Rows, p.Units, p.Stations, p.Station, p.Levels, p.Columns)
+	got := fmt.Sprintln(len(p.Steps), p.Units, p.Stations, p.Station, p.Levels, p.Columns)
 	if want := "2 degC [{041 60 10 94} {18 61 11 12}] [0 1] [] map[fcst:[[2 3]] obs:[[1.5 NaN]]]\n"; got != want {
 		t.Errorf("got  %swant %s", got, want)
 	}

@@ -127,7 +127,7 @@ func describePairs(t *table.Table) []string {
 		span.include(step.Valid)
 		leads[step.Lead] = true
 	}
-	text := fmt.Sprintf("rows: %d (%s)%s", p.Rows, unitsOrNone(p.Units), span)
+	text := fmt.Sprintf("rows: %d (%s)%s", len(p.Steps), unitsOrNone(p.Units), span)
 	if p.HasLead {
 		text += ", " + countOf(len(leads), "lead")
 	}

@@ -218,8 +218,8 @@ func FuzzReadStations(f *testing.F) {
 				}
 			}
 		}
-		if p, err := ReadPairs(path, []string{"t*"}, TableOptions{}); err == nil && (len(p.Steps) != p.Rows || len(p.Columns["t*"][0]) != p.Rows) {
-			t.Errorf("columns do not have %d rows", p.Rows)
+		if p, err := ReadPairs(path, []string{"t*"}, TableOptions{}); err == nil && len(p.Columns["t*"][0]) != len(p.Steps) {
+			t.Errorf("columns do not have %d rows", len(p.Steps))
 		}
 	})
 }
