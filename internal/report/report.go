@@ -116,25 +116,32 @@ func (b *builder) survey(ctx context.Context) error {
 		v.chooseLeads(views)
 	}
 	b.variables = variables
-	return b.checkMetrics(ctx)
+	return b.checkScores(ctx)
 }
 
-// checkMetrics refuses a metric that was asked for by name and that no variable has.
-func (b *builder) checkMetrics(ctx context.Context) error {
+// checkScores refuses a metric, threshold or window that was asked for and that no variable has.
+func (b *builder) checkScores(ctx context.Context) error {
 	for _, name := range b.query.Metrics {
-		var reason error
-		for _, v := range b.variables {
-			q := v.query
-			q.Metrics, q.IfStored = []string{name}, false
-			if _, reason = b.results.Rows(ctx, q); reason == nil {
-				break
-			}
-		}
-		if reason != nil {
-			return reason
+		if err := b.checkStored(ctx, b.variables, []string{name}); err != nil {
+			return err
 		}
 	}
-	return nil
+	if len(b.query.Metrics) > 0 || len(b.query.Thresholds)+len(b.query.Windows) == 0 {
+		return nil
+	}
+	return b.checkStored(ctx, slices.DeleteFunc(slices.Clone(b.variables), func(v *variable) bool { return len(v.Thresholds) == 0 }), nil)
+}
+
+// checkStored fails unless one of the variables has the sums of these metrics, or of its own if there are none.
+func (b *builder) checkStored(ctx context.Context, variables []*variable, names []string) (err error) {
+	for _, v := range variables {
+		q := v.query
+		q.Metrics, q.IfStored = names, false
+		if _, err = b.results.Rows(ctx, q); err == nil {
+			break
+		}
+	}
+	return err
 }
 
 func (b *builder) addVariable(ctx context.Context, v *variable) error {
