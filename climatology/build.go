@@ -19,6 +19,8 @@ type Series struct {
 	Calendar grid.Calendar
 	// Times are sorted and distinct. That of a mean or a total lies inside its period.
 	Times []grid.Time
+	// Seconds is the period that each field is a mean or a total over, or 0.
+	Seconds int64
 	// Read puts the field of Times[i] in dst. It is called concurrently.
 	Read func(ctx context.Context, dst []float32, i int) error
 	// StepsPerChunk is how many times one stored chunk spans. Above 1, fields are
@@ -39,7 +41,7 @@ func Build(s Series, o Options) (*Climatology, error) {
 	}
 	folds := p.last - p.first + 2 // without each year, and with all
 	b := newBuilder(p, p.perPosition(), folds, parallel.Workers(context.Background()))
-	return &Climatology{layout: &p.layout, points: s.Points, source: b, leftOut: o.LeaveOut}, nil
+	return &Climatology{layout: &p.layout, points: s.Points, source: b, seconds: s.Seconds, leftOut: o.LeaveOut}, nil
 }
 
 // A plan says which fields go into which slot.

@@ -56,6 +56,7 @@ type Climatology struct {
 	layout  *layout
 	points  int
 	source  source
+	seconds int64    // the period of the fields that it was built from, or 0
 	leftOut int      // a year that every read leaves out, or 0
 	notes   []string // what Check always has to say
 }
@@ -78,6 +79,14 @@ func (c *Climatology) Source() *grid.Variable {
 	return nil
 }
 
+// Close releases an opened climatology's file. One that was built holds none.
+func (c *Climatology) Close() error {
+	if f, ok := c.source.(*stored); ok {
+		return f.file.Close()
+	}
+	return nil
+}
+
 // Has reports whether the climatology holds the statistic.
 func (c *Climatology) Has(s Statistic) bool {
 	return s >= 0 && int(s) < len(statistics) && c.source.has(s)
@@ -85,11 +94,11 @@ func (c *Climatology) Has(s Statistic) bool {
 
 // Read puts the statistic at time t in dst, which has a value for each point.
 //
-// With monthly, the data are monthly means: a monthly climatology gives t's month,
-// and a daily one its average over that month. Without it, a monthly climatology
-// is interpolated between the middles of the months. Calendars pair by date, and
-// a date that the climatology's lacks, such as 30 February, takes the last day of
-// its month.
+// With monthly, the data are means of months or seasons: a monthly climatology gives
+// t's month, and a daily one its average over that month. Without it, a monthly
+// climatology is interpolated between the middles of the months. Calendars pair by
+// date, and a date that the climatology's lacks, such as 30 February, takes the last
+// day of its month.
 func (c *Climatology) Read(ctx context.Context, dst []float32, s Statistic, t grid.Time, monthly bool) error {
 	return c.ReadWithout(ctx, dst, s, t, monthly, c.leftOut)
 }

@@ -56,10 +56,10 @@ func TestGapsOfUpTo31DaysAreFilled(t *testing.T) {
 	expect(t, c, Mean, date(2020, 1, 8), false, 1231+(201-1231)*8/32.0)
 	expect(t, c, Count, date(2020, 1, 8), false, 0)
 	expect(t, c, Mean, date(2020, 7, 1), false, nan)
-	if notes, err := c.Check([]grid.Time{date(2020, 1, 8), date(2020, 7, 1)}, false); err != nil || len(notes) != 1 {
+	if notes, err := c.Check(Data{Times: []grid.Time{date(2020, 1, 8), date(2020, 7, 1)}}); err != nil || len(notes) != 1 {
 		t.Errorf("one time in a gap: got %q, %v", notes, err)
 	}
-	if _, err := c.Check([]grid.Time{date(2020, 7, 1)}, false); err == nil {
+	if _, err := c.Check(Data{Times: []grid.Time{date(2020, 7, 1)}}); err == nil {
 		t.Error("no error when every time is in a gap")
 	}
 }
@@ -111,7 +111,7 @@ func TestHours(t *testing.T) {
 	noon, six := grid.Date(2020, 6, 2, 12, 0, 0), grid.Date(2020, 6, 2, 6, 0, 0)
 	c := build(t, s, Options{Smooth: "window:3"})
 	expect(t, c, Mean, noon, false, 602.12)
-	if _, err := c.Check([]grid.Time{noon, six}, false); err == nil || !strings.Contains(err.Error(), "00, 12 UTC and cannot serve data at 06 UTC") {
+	if _, err := c.Check(Data{Times: []grid.Time{noon, six}}); err == nil || !strings.Contains(err.Error(), "00, 12 UTC and cannot serve data at 06 UTC") {
 		t.Errorf("got %v", err)
 	}
 	if err := c.Read(t.Context(), make([]float32, 1), Mean, six, false); err == nil {
@@ -120,7 +120,7 @@ func TestHours(t *testing.T) {
 
 	c = build(t, s, Options{Slots: "day"})
 	expect(t, c, Mean, six, false, 602.06)
-	if notes, err := c.Check([]grid.Time{six}, false); err != nil || len(notes) != 1 {
+	if notes, err := c.Check(Data{Times: []grid.Time{six}}); err != nil || len(notes) != 1 {
 		t.Errorf("got %q, %v", notes, err)
 	}
 }

@@ -18,6 +18,7 @@ import (
 // field for each month, date or hour of the year, as CDO writes; one with a month
 // or dayofyear dimension, or an hour dimension, as xarray and WeatherBench 2 write;
 // or a single field. A series that comes back to a date in another year is refused.
+// The climatology must be closed.
 func Open(path string, w obsop.Wanted, level float64, o grid.Options) (*Climatology, error) {
 	f, err := grid.Open(path)
 	if err != nil {
@@ -45,7 +46,7 @@ func open(f *grid.File, path string, w obsop.Wanted, level float64, o grid.Optio
 	if err != nil {
 		return fail(err)
 	}
-	s := &stored{}
+	s := &stored{file: f}
 	if s.sample, err = f.Variable(name, views[0].options); err != nil {
 		return nil, err
 	}
@@ -63,6 +64,7 @@ func open(f *grid.File, path string, w obsop.Wanted, level float64, o grid.Optio
 	}
 
 	c := &Climatology{layout: s.layout, points: s.sample.Grid.Len(), source: s}
+	c.seconds, _ = strconv.ParseInt(f.Attribute("", secondsAttribute), 10, 64) // absent from other tools' files
 	if t := s.sample.Steps[0].Valid; s.layout.slots() == 1 && t != 0 {
 		c.notes = append(c.notes, fmt.Sprintf("%s has one field, dated %s, which serves as the climatology of every date", path, t))
 	}
@@ -121,6 +123,7 @@ func levelIndex(v *grid.Variable, level float64) (int, error) {
 
 // stored is a climatology in a file.
 type stored struct {
+	file   *grid.File
 	layout *layout
 	sample *grid.Variable // the mean, in the first view
 	level  int

@@ -18,6 +18,7 @@ const (
 	versionAttribute = "gridverify_climatology_version"
 	slotsAttribute   = "climatology_slots" // the period, then byHourSuffix if so
 	byHourSuffix     = " hour"
+	secondsAttribute = "climatology_field_seconds" // Series.Seconds, unless 0
 )
 
 // Write saves built climatologies as one CF NetCDF file, which appears whole or not
@@ -166,6 +167,9 @@ func (p *plan) attributes() map[string]string {
 	}
 	if p.byHour {
 		a[slotsAttribute] += byHourSuffix
+	}
+	if p.series.Seconds > 0 {
+		a[secondsAttribute] = strconv.FormatInt(p.series.Seconds, 10)
 	}
 	if p.options.LeaveOut != 0 {
 		a["climatology_year_left_out"] = strconv.Itoa(p.options.LeaveOut)

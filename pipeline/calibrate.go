@@ -133,10 +133,33 @@ func (t *trainer) describeClimate(l *lease, fields *metrics.Case, teachers []sam
 			fields.Quantiles = t.quantiles(l, years)
 		}
 		if t.climateIsDistribution() {
-			members[k] = years
+			members[k] = t.whereTrained(l, years)
 		}
 	}
 	return metrics.Forecast{Members: members[0], MembersV: members[1], Climatology: !t.vector}
+}
+
+// whereTrained returns the years' fields, missing at the points that have too few of them,
+// as the climatology's mean is: the sample must not depend on the scores asked for.
+func (t *trainer) whereTrained(l *lease, years [][]float32) [][]float32 {
+	var thin []int
+	for i, n := range t.components[0].n {
+		if n > 0 && t.tooFewYears(i) {
+			thin = append(thin, i)
+		}
+	}
+	if thin == nil {
+		return years
+	}
+	masked := make([][]float32, len(years))
+	for y, year := range years {
+		masked[y] = l.field(len(year))
+		copy(masked[y], year)
+		for _, i := range thin {
+			masked[y][i] = source.NaN
+		}
+	}
+	return masked
 }
 
 // quantiles returns the training truths' quantiles that the thresholds name.

@@ -12,7 +12,7 @@ import (
 // A Case is one variable and level at one start and lead.
 type Case struct {
 	Variable    string
-	Level       float64
+	Level       float64   // Pa, or 0
 	Init, Valid grid.Time // 0 if unknown
 	Lead        grid.Lead
 }
@@ -41,14 +41,15 @@ func (r *Results) EachSums(ctx context.Context, q Query, visit func(c Case, mode
 // values are NaN; an ensemble gives its mean, and a wind its speed.
 type Sketch struct {
 	Case
-	Columns   int // points in a row, which run south to north; 0 if there are no rows
-	Lat, Lon  []float32
+	Columns   int       // points in a row, which run south to north; 0 if there are no rows
+	Lat, Lon  []float32 // of each point, in degrees
 	Truth     []float32
 	Forecasts map[string][]float32 // by model
 }
 
-// EachSketch visits the sketches of the cases that a query picks. Only as many cases
-// have one as [Job.SketchBytes] had room for. visit must not use r.
+// EachSketch visits the sketches of the cases that a query picks, in the order of
+// [Results.EachSums]. Only as many cases have one as [Job.SketchBytes] had room for,
+// and which cases and points are kept may change between releases. visit must not use r.
 func (r *Results) EachSketch(ctx context.Context, q Query, visit func(Sketch) error) error {
 	return r.eachView(q, func(v *view) error {
 		return v.each(ctx, store.WithSketch, func(c store.Case) error {

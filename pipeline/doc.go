@@ -6,6 +6,9 @@
 // nightly update, a restart and a merge of shards all give the same bits as one
 // unbroken run.
 //
-// Structs here may gain fields: build them with field names. Errors name the
-// command's flags, which the fields' comments give.
+// A [Transform] reads one input in the same way, and writes its climatology, its
+// anomalies or its fields on another grid.
+//
+// Structs here may gain fields: build them with field names. Errors and notes name
+// the command's flags, which the fields follow in name or give in their comments.
 package pipeline

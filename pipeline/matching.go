@@ -97,15 +97,15 @@ func (m matching) length() grid.Lead {
 	return map[string]grid.Lead{"day": {Value: day}, "month": {Value: 1, Unit: grid.Months}, "year": {Value: 1, Unit: grid.Years}}[m.period]
 }
 
-// monthly reports whether data at these times are monthly means: they are matched
-// by month, or follow each other month by month.
-func (m matching) monthly(times []grid.Time, c grid.Calendar) bool {
+// monthly reports whether data at these times, each over that many seconds, are means of
+// months or seasons: they are matched by month, or follow each other so.
+func (m matching) monthly(times []grid.Time, seconds int64, c grid.Calendar) bool {
 	times = slices.Compact(slices.Sorted(slices.Values(times)))
 	closest := int64(math.MaxInt64)
 	for i := 1; i < len(times); i++ {
 		closest = min(closest, c.Seconds(times[i-1], times[i]))
 	}
-	return m.period == "month" || m.period == "" && closest >= 28*day && closest <= 31*day
+	return m.period == "month" || m.period == "" && closest >= 28*day && (closest <= 31*day || seconds > 31*day)
 }
 
 // key is equal for steps that pair.
@@ -114,6 +114,14 @@ func (m matching) key(s grid.Step, c grid.Calendar) grid.Time {
 		return m.beginning(s.Valid)
 	}
 	return m.beginning(c.Add(s.Begin, grid.Lead{Value: duration(s, c) / 2}))
+}
+
+// seconds returns the usual length of the timeline's periods, or 0. The first and the last may be cut short.
+func (t *timeline) seconds() int64 {
+	if len(t.moments) == 0 {
+		return 0
+	}
+	return duration(t.moments[len(t.moments)/2][0].Step, t.calendar)
 }
 
 // within returns a time inside the period that a step stands for, to group it by

@@ -3,8 +3,10 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
+	"path"
 	"slices"
 
 	"github.com/gridverify/gridverify/climatology"
@@ -18,7 +20,7 @@ type normals struct {
 	transfer
 	conversion grid.Conversion
 	points     int
-	monthly    bool // the data are monthly means
+	monthly    bool // the data are means of months or seasons
 	folded     bool // built from the truth: each year is left out of its own
 	unlabelled bool
 }
@@ -34,7 +36,7 @@ func (g *stage) unitIn(other string) float64 {
 
 // climateSeries presents a truth to the climatology builder, on the target.
 func (g *stage) climateSeries(line *truthLine) climatology.Series {
-	s := climatology.Series{Points: g.target.Len(), Calendar: line.calendar, StepsPerChunk: 1}
+	s := climatology.Series{Points: g.target.Len(), Calendar: line.calendar, Seconds: line.seconds(), StepsPerChunk: 1}
 	for i, at := range line.moments {
 		t := line.within(at[0].Step)
 		if line.period == "month" || line.period == "day" && line.beginning(t) != line.keys[i] {
@@ -56,14 +58,21 @@ func (g *stage) climateSeries(line *truthLine) climatology.Series {
 	return s
 }
 
-// openClimatology opens the --climatology that belongs to a side's variable.
-func (g *stage) openClimatology(ctx context.Context, s *side, level float64) (*normals, error) {
+// openClimatology opens the --climatology that belongs to a side's variable, at one of several levels.
+func (g *stage) openClimatology(ctx context.Context, s *side, level float64, levels int) (*normals, error) {
 	x := s.main()
 	c, err := climatology.Open(g.reading.Climatology, obsop.Wanted{Name: x.Variable, StandardName: x.StandardName}, level, grid.Options{Select: s.Select, Axes: g.reading.Axes})
 	if err != nil {
 		return nil, fmt.Errorf("--climatology: %w", err)
 	}
+	g.opened = append(g.opened, c)
 	v := c.Source()
+	if len(v.Levels) == 0 && levels > 1 {
+		return nil, fmt.Errorf("%s has %s on no pressure level, so it cannot be the climatology of %d levels: give its --level", v.Path, v.Name, levels)
+	}
+	if path.Base(v.Name) != path.Base(x.Variable) {
+		g.note("the climatology of %s is taken to be %s in %s", x.Variable, v.Name, v.Path)
+	}
 	n := &normals{Climatology: c, points: v.Grid.Len(), unlabelled: v.Units == ""}
 	if n.unlabelled && g.units != "" {
 		g.note("%s gives no units, and is taken to be in %s", v.Path, s.assumed)
@@ -77,10 +86,16 @@ func (g *stage) openClimatology(ctx context.Context, s *side, level float64) (*n
 	return n, nil
 }
 
-// check makes sure that the climatology can serve these times.
-func (n *normals) check(g *stage, times []grid.Time) error {
+// serve makes sure that the climatology suits some times of a timeline, which has a field at each of all.
+func (n *normals) serve(g *stage, line *timeline, m matching, all, times []grid.Time) error {
+	if m.period == "year" && n.Key(grid.Date(2001, 1, 1, 0, 0, 0), false) != n.Key(grid.Date(2001, 7, 1, 0, 0, 0), false) {
+		return errors.New("times are matched by year, but the climatology changes through the year: give a --climatology of one field, or leave-year-out")
+	}
 	slices.Sort(times)
-	notes, err := n.Check(slices.Compact(times), n.monthly)
+	d := climatology.Data{Times: slices.Compact(times), Seconds: line.seconds(), Total: line.statistic == "sum"}
+	d.Monthly = m.monthly(all, d.Seconds, line.calendar)
+	n.monthly = d.Monthly
+	notes, err := n.Check(d)
 	for _, text := range notes {
 		g.note("%s", text)
 	}
@@ -90,6 +105,9 @@ func (n *normals) check(g *stage, times []grid.Time) error {
 func (p *plan) openNormals(ctx context.Context) error {
 	if p.Climatology == "" {
 		return nil
+	}
+	if p.Hindcast != nil {
+		p.note("a hindcast takes its climatology from the training years: %s serves seeps alone", p.Climatology)
 	}
 	times := map[float64][]grid.Time{}
 	for _, t := range p.tasks {
@@ -103,8 +121,9 @@ func (p *plan) openNormals(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		n.monthly, p.normals[level] = p.matching.monthly(p.lines[level].keys, p.lines[level].calendar), n
-		if err := n.check(&p.stage, times[level]); err != nil {
+		line := p.lines[level]
+		p.normals[level] = n
+		if err := n.serve(&p.stage, line.timeline, p.matching, line.keys, times[level]); err != nil {
 			return err
 		}
 		p.have.Seeps = n.Has(climatology.DryFraction)
@@ -115,7 +134,7 @@ func (p *plan) openNormals(ctx context.Context) error {
 
 func (p *plan) normalsAt(ctx context.Context, level float64) (*normals, error) {
 	if p.Climatology != LeaveYearOut {
-		n, err := p.openClimatology(ctx, p.truth, level)
+		n, err := p.openClimatology(ctx, p.truth, level, len(p.lines))
 		if err == nil && n.operator != nil && len(p.forecasts) > 0 {
 			// Left at the grid's height, it would make every hill station's anomaly look well forecast.
 			for _, t := range p.forecasts[0].transfers {

@@ -130,6 +130,8 @@ func (p *plan) newCase(line *truthLine, t *timeline, s grid.Step, level float64)
 	c.truth, _ = line.at(s, key)
 	if c.truth[0] == nil {
 		c.early = len(line.keys) == 0 || key > line.keys[len(line.keys)-1]
+	} else if s.Begin == 0 && p.matching.period == "" && c.truth[0].Begin != 0 { // only the truth tells the period
+		c.within = line.within(c.truth[0].Step)
 	}
 	return c
 }
@@ -141,16 +143,14 @@ func (p *plan) startsFromTruth(line *truthLine, level float64) (all []*planned) 
 		if p.matching.period != "" {
 			start = line.keys[i]
 		}
-		if len(p.Leads) == 0 {
-			all = append(all, p.newCase(line, line.timeline, grid.Step{Valid: start}, level))
-		}
+		var steps []grid.Step
 		for _, lead := range p.Leads {
-			c := p.newCase(line, line.timeline, grid.Step{Init: start, Lead: lead, Valid: line.calendar.Add(start, lead)}, level)
+			steps = append(steps, grid.Step{Init: start, Lead: lead, Valid: line.calendar.Add(start, lead)})
+		}
+		for _, step := range or(steps, []grid.Step{{Valid: start}}) {
+			c := p.newCase(line, line.timeline, step, level)
 			if p.refers(Persistence) {
 				c.persistence = at
-			}
-			if c.truth[0] != nil && p.matching.period == "" {
-				c.within = line.within(c.truth[0].Step)
 			}
 			all = append(all, c)
 		}

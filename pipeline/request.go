@@ -19,16 +19,16 @@ type Job struct {
 	Store         string        // --store
 	Wait          time.Duration // --wait: how long to wait for another writer of the store
 	Shard, Shards int           // --shard K/N; zero for the whole
-	DryRun        bool          // plan, but read no field and write nothing
-	Diagnostics   bool          // also keep the sums of every diagram that a report can draw
-	SketchBytes   int64         // room, for each variable, for the thinned fields that a report draws
+	DryRun        bool          // --dry-run: plan, but read no field and write nothing
+	Diagnostics   bool          // --diagnostics: also keep the sums of every diagram that a report can draw
+	SketchBytes   int64         // room for each variable's [Sketch]es; 0 keeps none
 	Command       string        // kept with the results, to say how they were made
 }
 
 // Control holds what all operations share. The zero value is quiet and uses every CPU.
 type Control struct {
-	Workers   int
-	KeepGoing bool                  // skip unreadable files
+	Workers   int                   // --workers; 0 is one for each CPU
+	KeepGoing bool                  // --keep-going: skip unreadable files
 	Outputs   []string              // files that the caller will write: refused if they are inputs
 	Inputs    []string              // files that the caller has read: refused as outputs
 	Note      func(string)          // called with each remark or warning, never concurrently
@@ -37,9 +37,9 @@ type Control struct {
 
 // A Request is one variable to verify.
 type Request struct {
-	Name      string // in the results; the first forecast's variable by default
-	Forecasts []Input
-	Truth     Input
+	Name      string  // in the results; the first forecast's variable by default
+	Forecasts []Input // --forecast, a model each
+	Truth     Input   // what it leaves unnamed is found from the first forecast
 	Format    Format
 	Reading
 	Filter
@@ -49,10 +49,10 @@ type Request struct {
 	Match      string        // --match: exact, day, month, year or a tolerance; "" infers it
 	Weights    string        // --weights; "" is auto
 	Regions    []grid.Region // none is the region "all"
-	ByStation  bool          // keep each station's sums
+	ByStation  bool          // keep each station's sums, for a query by station
 	QCSigma    float64       // --qc-sigma
-	Hindcast   *Hindcast
-	Maps       string // --maps
+	Hindcast   *Hindcast     // nil scores the forecasts as they are
+	Maps       string        // --maps: a NetCDF file for the scores of each point
 }
 
 // The reference forecasts, and the climatology that is built from the truth.
@@ -67,9 +67,9 @@ type Format int
 
 // With Pairs, the forecasts' files are tables too.
 const (
-	Gridded Format = iota
-	Stations
-	Pairs
+	Gridded  Format = iota // --truth
+	Stations               // --stations
+	Pairs                  // --pairs
 )
 
 // An Input is one variable of one model, or of the truth.
@@ -77,28 +77,28 @@ type Input struct {
 	Name  string   // the model's
 	Paths []string // files, globs, or date templates such as fc/{init:%Y%m%d%H}.nc
 
-	Var         string
+	Var         string     // --var, or --truth-var
 	SigmaVar    string     // a Gaussian forecast's standard deviation
 	Probability bool       // Var is the probability of the threshold
 	Wind        [2]string  // u and v, in place of Var
 	Polar       bool       // Wind is speed, and the direction that it blows from in degrees
 	WindFrame   grid.Frame // overrides the files'
 
-	Units        string // overrides the files'
-	Accumulation string // see [obsop.ParseAccumulation]
-	InitFrom     string
-	MemberFiles  bool // each file of a start is a member
-	Select       map[string]string
-	Orography    string // FILE:VAR, to correct temperature to station height
-	LandMask     string // FILE:VAR, to keep stations on land points
+	Units        string            // overrides the files'
+	Accumulation string            // see [obsop.ParseAccumulation]
+	InitFrom     string            // --init-from: units, first, filename or a time
+	MemberFiles  bool              // --members files: each file of a start is a member
+	Select       map[string]string // --select: a value for each other axis
+	Orography    string            // FILE:VAR, to correct temperature to station height
+	LandMask     string            // FILE:VAR, to keep stations on land points
 }
 
 // Reading says how stored fields become the quantity that is wanted.
 type Reading struct {
-	Levels            []float64 // in Pa; none is all that the inputs share
-	InterpolateLevels bool
+	Levels            []float64         // in Pa; none is all that the inputs share
+	InterpolateLevels bool              // in log pressure, for levels that an input lacks
 	Axes              map[string]string // --axis
-	LeadUnit          string
+	LeadUnit          string            // --lead-unit, for leads that give none
 	Table             obsop.TableOptions
 	Repeated          string // --repeated: first or last; "" refuses reports that differ
 
@@ -106,8 +106,8 @@ type Reading struct {
 	Accumulate time.Duration // the window of amounts
 	Aggregate  []string      // daily-mean, daily-min, daily-max, monthly-…, applied in turn
 	Grid       string        // truth (the default), forecast, a step in degrees, or a file
-	Method     obsop.Method
-	LapseRate  float64 // K/km, with Input.Orography; 6.5 is usual, and 0 corrects nothing
+	Method     obsop.Method  // of regridding, and of interpolating to stations
+	LapseRate  float64       // K/km, with Input.Orography; 6.5 is usual, and 0 corrects nothing
 
 	Climatology string              // a file, or [LeaveYearOut]
 	Normals     climatology.Options // wherever a climatology is built
@@ -117,8 +117,8 @@ type Reading struct {
 type Filter struct {
 	From, To   grid.Time // valid times, inclusive
 	Leads      []grid.Lead
-	InitHours  []int
-	InitMonths []int
+	InitHours  []int // UTC
+	InitMonths []int // 1 to 12
 }
 
 // Scores says what to compute.
@@ -131,11 +131,11 @@ type Scores struct {
 // Hindcast asks for a cross-validated climatology and calibration.
 type Hindcast struct {
 	Calibrate    string // bias (the default), none, affine or emos
-	Past         bool   // --cv past
-	Buffer       int
-	RunningYears int // 0 is all
-	PoolDays     int
-	MinYears     int    // 0 is 5
+	Past         bool   // --cv past: train only on what was known at each start
+	Buffer       int    // years on each side of the scored one that do not train it
+	RunningYears int    // train only within this many years; 0 is all
+	PoolDays     int    // train also on start dates within this many days
+	MinYears     int    // the fewest training years of a case that is scored; 0 is 5
 	Calibrated   string // a file for the calibrated forecasts
 	Coefficients string // a file for the fitted coefficients
 }
@@ -143,6 +143,7 @@ type Hindcast struct {
 // A UsageError is a request that no files could satisfy.
 type UsageError struct{ Reason string }
 
+// Error returns the reason.
 func (e UsageError) Error() string { return e.Reason }
 
 func (in Input) isWind() bool { return in.Wind[0] != "" }

@@ -166,8 +166,10 @@ func (p *plan) identifyInputs() {
 		}
 	}
 	if p.Climatology == LeaveYearOut {
-		for _, f := range p.truth.main().Files {
-			add(f)
+		for _, x := range p.truth.parts {
+			for _, f := range x.Files {
+				add(f)
+			}
 		}
 		archive := digest()
 		for _, c := range p.cases {

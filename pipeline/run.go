@@ -42,7 +42,7 @@ type Tally struct {
 // results are nil for a dry run, and must be closed.
 func Run(ctx context.Context, job Job) (*Results, Account, error) {
 	ctx, s := newSession(ctx, job.Control)
-	defer s.library.Close()
+	defer s.close()
 	r := &run{session: s, job: &job}
 	err := r.do(ctx)
 	account := Account{Skipped: s.skipped}

@@ -1,10 +1,12 @@
 package pipeline_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/gridverify/gridverify/grid"
 	"github.com/gridverify/gridverify/pipeline"
@@ -123,4 +125,43 @@ func TestAStoreRefusesTheSameForecastsWithOtherStarts(t *testing.T) {
 	run(t, job, byLead)
 	job.Requests[0].Forecasts[0].InitFrom = "first"
 	wantRefusal(t, job, "--init-from of m0")
+}
+
+func TestAPointWithFewYearsIsMissingWhateverTheScores(t *testing.T) {
+	s := newStudy(t, newYears(6))
+	var times []grid.Time
+	for _, start := range s.starts {
+		times = append(times, grid.Standard.Add(start, hours(240)))
+	}
+	writeFile(s.path("an_0.nc"), []grid.Axis{validAxis(times...)}, func(i []int) []float32 {
+		values := studyTruth(i[0])
+		if i[0] < 6 {
+			values[0] = float32(math.NaN()) // leaves three years
+		}
+		if i[0] < 2 {
+			values[1] = float32(math.Inf(1)) // leaves five, each with four to train on
+		}
+		return values
+	})
+	for _, names := range [][]string{{"rmse"}, {"rmse", "crps"}} {
+		job := s.job(pipeline.Hindcast{Calibrate: "none", MinYears: 4}, "", names...)
+		job.Requests[0].References = []string{pipeline.Climatology}
+		rows, _ := run(t, job, pipeline.Query{})
+		wantNear(t, fmt.Sprint("pairs for ", names), float64(rows[0].Pairs), 12*(points-2)+10, 0)
+	}
+}
+
+func TestStepsWithOtherMembersAreNotCombined(t *testing.T) {
+	a := archive(t.TempDir())
+	a.addTruth(upTo(3)...)
+	for lead, labels := range [][]float64{{1, 2}, {1, 3}} {
+		axes := []grid.Axis{startAxis(dayNumber(0)), grid.LeadAxis([]grid.Lead{hours(24 + 24*lead)}), {Name: "realization", Values: labels}}
+		writeFile(a.path("m0_%d.nc", lead), axes, func(i []int) []float32 { return field(false, lead, i[2]) })
+	}
+	job := a.job(1, "", "crps")
+	r := &job.Requests[0]
+	r.Accumulate, r.Forecasts[0].Accumulation, r.Truth.Accumulation = 24*time.Hour, "total", "step"
+	if _, tally := run(t, job, byLead); tally.Paired != 1 {
+		t.Errorf("the second day is member 3's total less member 2's: %+v", tally)
+	}
 }

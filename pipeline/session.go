@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,6 +20,7 @@ import (
 type session struct {
 	Control
 	library source.Library
+	opened  []io.Closer // files beside the library's
 
 	mu          sync.Mutex
 	noted       map[string]bool
@@ -31,6 +33,13 @@ func newSession(ctx context.Context, c Control) (context.Context, *session) {
 	s := &session{Control: c, noted: map[string]bool{}}
 	s.library.Skip = s.skip
 	return parallel.WithWorkers(ctx, c.Workers), s
+}
+
+func (s *session) close() {
+	s.library.Close()
+	for _, f := range s.opened {
+		_ = f.Close() // only read from
+	}
 }
 
 // note says something once.

@@ -174,7 +174,7 @@ func (g *stage) series(s *side, x *source.Index, level float64) (source.Series, 
 }
 
 func (m moment) complete() bool {
-	return m[0].Complete() && (m[1] == nil || m[1].Complete() && m[1].Members() == m[0].Members())
+	return m[0].Complete() && (m[1] == nil || m[1].Complete() && m[1].SameMembers(m[0]))
 }
 
 // eachFile visits the files that a moment is read from.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/gridverify/gridverify/internal/kernel"
 	"github.com/gridverify/gridverify/internal/quantile"
 	"github.com/gridverify/gridverify/metrics"
 	"github.com/gridverify/gridverify/pipeline/internal/source"
@@ -96,7 +97,7 @@ func (t *trainer) newSample(fields *metrics.Case) (s sample) {
 			centre := t.buffers.Get(len(truth))
 			t.centre(centre, componentOf(f, k))
 			for i, v := range centre {
-				if v != v {
+				if !kernel.IsFinite(v) || !kernel.IsFinite(truth[i]) { // an infinity could never be subtracted again
 					truth[i] = source.NaN
 				}
 			}

@@ -20,8 +20,8 @@ type Transform struct {
 	Input Input
 	Reading
 	Control
-	Output string
-	SEEPS  bool // [Transform.WriteClimatology] adds the statistics that SEEPS needs
+	Output string // the file to write
+	SEEPS  bool   // [Transform.WriteClimatology] adds the statistics that SEEPS needs
 }
 
 // A transformer is a transform's input, opened and connected to the target.
@@ -100,7 +100,7 @@ func (x *transformer) like() *grid.Variable {
 // WriteClimatology builds the climatology of the input that t.Normals describes.
 func (t Transform) WriteClimatology(ctx context.Context) error {
 	ctx, s := newSession(ctx, t.Control)
-	defer s.library.Close()
+	defer s.close()
 	x, err := t.open(ctx, s, false)
 	if err != nil {
 		return err
@@ -133,7 +133,7 @@ func (t Transform) WriteClimatology(ctx context.Context) error {
 // t.Climatology, if that is.
 func (t Transform) WriteFields(ctx context.Context) error {
 	ctx, s := newSession(ctx, t.Control)
-	defer s.library.Close()
+	defer s.close()
 	x, err := t.open(ctx, s, true)
 	if err != nil {
 		return err
@@ -179,15 +179,14 @@ func (x *transformer) declare(f *fieldFile) {
 func (x *transformer) writeLevel(ctx context.Context, f *fieldFile, line *timeline, level float64) (err error) {
 	var normal *normals
 	if x.reading.Climatology != "" {
-		if normal, err = x.openClimatology(ctx, x.side, level); err != nil {
+		if normal, err = x.openClimatology(ctx, x.side, level, len(x.levels)); err != nil {
 			return err
 		}
 		var times []grid.Time
 		for _, at := range line.moments {
 			times = append(times, line.within(at[0].Step))
 		}
-		normal.monthly = x.matching.monthly(times, line.calendar)
-		if err := normal.check(&x.stage, times); err != nil {
+		if err := normal.serve(&x.stage, line, x.matching, times, times); err != nil {
 			return err
 		}
 	}

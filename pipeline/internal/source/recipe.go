@@ -56,6 +56,22 @@ func (r *Recipe) Members() int {
 	return n
 }
 
+// SameMembers reports whether two recipes' ensembles can be combined member by member.
+func (r *Recipe) SameMembers(other *Recipe) bool {
+	n := r.Members()
+	return n == other.Members() && (n == 1 || slices.Equal(r.labels(), other.labels()))
+}
+
+func (r *Recipe) labels() (labels []string) {
+	if len(r.terms) > 0 {
+		return r.terms[0].labels()
+	}
+	for _, s := range r.stored {
+		labels = append(labels, s.file.Members...)
+	}
+	return labels
+}
+
 // Files yields the files that the recipe reads, perhaps more than once.
 func (r *Recipe) Files() iter.Seq[*File] {
 	return func(yield func(*File) bool) { r.eachFile(yield) }
@@ -193,12 +209,12 @@ func merged(recipes []*Recipe, how combination) *Recipe {
 }
 
 // combine returns a recipe over some of the given, which is incomplete if there
-// are no terms, or one of them is, or their ensembles differ in size.
+// are no terms, or one of them is, or their members differ.
 func combine(step grid.Step, recipes []*Recipe, terms []obsop.Term, how combination) *Recipe {
 	r := &Recipe{Step: step, how: how}
 	for _, t := range terms {
 		part := recipes[t.Index]
-		if !part.Complete() || part.Members() != recipes[terms[0].Index].Members() {
+		if !part.Complete() || !part.SameMembers(recipes[terms[0].Index]) {
 			return &Recipe{Step: step}
 		}
 		r.terms = append(r.terms, term{part, t.Weight})
