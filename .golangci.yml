@@ -61,7 +61,6 @@ linters:
             - {pkg: github.com/gridverify/gridverify/climatology, desc: imports point down}
             - {pkg: github.com/gridverify/gridverify/obsop, desc: imports point down}
             - {pkg: github.com/gridverify/gridverify/grid, desc: metrics reads no files}
-            - {pkg: github.com/gridverify/gridverify/internal/chunk, desc: metrics needs no cgo}
             - {pkg: github.com/gridverify/gridverify/internal/netcdf, desc: metrics needs no cgo}
             - {pkg: github.com/gridverify/gridverify/internal/proj, desc: metrics needs no cgo}
             - {pkg: github.com/gridverify/gridverify/internal/udunits, desc: metrics needs no cgo}

@@ -4,10 +4,10 @@ package chunk
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"math/bits"
 
+	"github.com/gridverify/gridverify/internal/inflate"
 	"github.com/gridverify/gridverify/internal/unpack"
 )
 
@@ -24,11 +24,6 @@ const (
 // MaxRatio is the most that deflate can shrink data.
 const MaxRatio = 1032
 
-var (
-	errOverflow = errors.New("it inflates beyond its size")
-	errChecksum = errors.New("its checksum is wrong")
-	errDamaged  = errors.New("its compressed data are damaged")
-)
 
 // A Pipeline describes the chunks of one variable.
 type Pipeline struct {
@@ -59,7 +54,7 @@ func (p Pipeline) bound(n int) int {
 // The zero value is ready for use.
 type Decoder struct {
 	buffers  [2][]byte
-	inflater inflater
+	inflater *inflate.Decoder
 }
 
 // Input returns a buffer in which to put a stored chunk of n bytes.
@@ -91,8 +86,11 @@ func (d *Decoder) Decode(p Pipeline, skipped uint32) (data []byte, shuffled bool
 			unpack.Unshuffle(out[:whole], data[:whole], p.NumberSize, 0)
 			copy(out[whole:], data[whole:])
 			data, free = out, 1-free
-		case f == Deflate && len(data) > 0:
-			data, err = d.inflater.inflate(d.buffer(free, min(p.bound(i), MaxRatio*len(data))), data)
+		case f == Deflate:
+			if d.inflater == nil {
+				d.inflater = new(inflate.Decoder)
+			}
+			data, err = d.inflater.Decode(d.buffer(free, min(p.bound(i), MaxRatio*len(data))), data)
 			free = 1 - free
 		}
 	}
@@ -108,7 +106,7 @@ func (d *Decoder) Decode(p Pipeline, skipped uint32) (data []byte, shuffled bool
 // checkFletcher32 verifies and removes the checksum that ends data.
 func checkFletcher32(data []byte) ([]byte, error) {
 	if len(data) < 4 {
-		return nil, errChecksum
+		return nil, inflate.ErrChecksum
 	}
 	data, stored := data[:len(data)-4], binary.LittleEndian.Uint32(data[len(data)-4:])
 	const modulus, stretch = 65535, 1 << 20 // a stretch of words cannot overflow the sums
@@ -130,5 +128,5 @@ func checkFletcher32(data []byte) ([]byte, error) {
 			return data, nil
 		}
 	}
-	return nil, errChecksum
+	return nil, inflate.ErrChecksum
 }

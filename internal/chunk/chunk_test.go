@@ -9,6 +9,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/gridverify/gridverify/internal/inflate"
 )
 
 func deflate(data []byte, level int) []byte {
@@ -86,10 +88,10 @@ func TestDamageIsAnError(t *testing.T) {
 		stored []byte
 		want   error
 	}{
-		"bomb":         {deflated, deflate(make([]byte, 1<<22), 9), errOverflow},
-		"one too many": {deflated, deflate(append(slices.Clone(data), 0), 9), errOverflow},
-		"adler":        {deflated, flipLast(deflate(data, 1)), errChecksum},
-		"fletcher":     {summed, flipLast(withFletcher32(data)), errChecksum},
+		"bomb":         {deflated, deflate(make([]byte, 1<<22), 9), inflate.ErrOverflow},
+		"one too many": {deflated, deflate(append(slices.Clone(data), 0), 9), inflate.ErrOverflow},
+		"adler":        {deflated, flipLast(deflate(data, 1)), inflate.ErrChecksum},
+		"fletcher":     {summed, flipLast(withFletcher32(data)), inflate.ErrChecksum},
 	} {
 		if _, _, err := decode(&d, c.p, c.stored, 0); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, want %v", name, err, c.want)

@@ -10,7 +10,7 @@ import (
 	"unsafe"
 )
 
-//go:generate go run ./gen -out kernels_amd64.s -stubs kernels_amd64.go -pkg unpack
+//go:generate go run ../asmgen -out kernels_amd64.s -stubs kernels_amd64.go -pkg unpack
 
 // NativeBigEndian is this machine's byte order.
 var NativeBigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1

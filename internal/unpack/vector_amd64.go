@@ -72,7 +72,7 @@ func (v *vectorDecoder) decodeShuffled(dst []float32, shuffled []byte, first, ne
 		if v.bigEndian {
 			from, stride = from+3*stride, -stride
 		}
-		shuffledFloatsAVX2(&dst[at], &shuffled[from], n, next, stride, &v.constants)
+		shuffledFloatsAVX2(&dst[at], &shuffled[from], n, next, &v.constants, stride)
 	})
 }
 

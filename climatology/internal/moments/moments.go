@@ -5,7 +5,7 @@
 // float32 is exact in float64, so cancellation loses less than the data resolve.
 package moments
 
-//go:generate go run ./gen -out kernels_amd64.s -stubs kernels_amd64.go -pkg moments
+//go:generate go run ../../../internal/asmgen -out kernels_amd64.s -stubs kernels_amd64.go -pkg moments
 
 import (
 	"math"

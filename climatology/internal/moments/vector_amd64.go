@@ -15,7 +15,7 @@ func (s Sums) addVector(begin, end int, weight float64, fields [][]float32) int 
 	for _, field := range fields {
 		_ = field[end-1] // the kernel checks no bounds
 	}
-	addAVX2(&s.Count[:end][0], &s.Sum[:end][0], &s.Squares[:end][0], fields, begin, end, weight)
+	addAVX2(&s.Count[:end][begin], &s.Sum[:end][begin], &s.Squares[:end][begin], &fields[0], len(fields), begin, end-begin, weight)
 	return end
 }
 
@@ -25,7 +25,7 @@ func (s Sums) summariseVector(begin, end int, mean, deviation, count []float32) 
 	if !cpu.X86.HasAVX2 || end <= begin {
 		return begin
 	}
-	summariseAVX2(&s.Count[:end][0], &s.Sum[:end][0], &s.Squares[:end][0],
-		&mean[:end][0], &deviation[:end][0], &count[:end][0], begin, end, 1, roundingError, math.NaN())
+	summariseAVX2(&s.Count[:end][begin], &s.Sum[:end][begin], &s.Squares[:end][begin],
+		&mean[:end][begin], &deviation[:end][begin], &count[:end][begin], end-begin, 1, roundingError, math.NaN())
 	return end
 }

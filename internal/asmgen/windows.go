@@ -6,6 +6,21 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
+func windowKernels() {
+	addRunningCount16()
+	addRunningCount32()
+	markAbove()
+	scale()
+	addRunningSum()
+	windowProducts16()
+	windowProducts32()
+	weighWindows()
+	overSquares()
+	weighBits()
+	windowSums()
+	sumFractions()
+}
+
 // ofByte returns the entry of kernel.runningCounts, of 2^shift bytes, for a byte of cells.
 func ofByte(cells Mem, counts reg.Register, shift uint8) Mem {
 	b := GP64()
@@ -48,11 +63,7 @@ func addRunningCount32() {
 func markAbove() {
 	function("markAbove", "(bits *uint64, x *float32, limit float32, n int)")
 	limit := broadcast(VBROADCASTSS, "limit")
-	mark(func(m Mem) reg.VecVirtual {
-		above := YMM()
-		VCMPPS(less, m, limit, above)
-		return above
-	})
+	mark(func(m Mem) reg.VecVirtual { return compare(VCMPPS, less, m, limit) })
 }
 
 func scale() {

@@ -1,7 +1,3 @@
-// Command gen writes the AVX2 parts of package kernel. Each takes a positive
-// multiple of its vector width; its Go twin says what it computes.
-//
-// Operands are in Go's order: VSUBPD(b, a, dst) is dst = a - b.
 package main
 
 import (
@@ -10,8 +6,10 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// Predicates of VCMPPS and VCMPPD. All are false for NaN.
+// Predicates of VCMPPS and VCMPPD. All are false for NaN but notEqual.
 const (
+	equal        = U8(0x00)
+	notEqual     = U8(0x04)
 	less         = U8(0x11)
 	lessEqual    = U8(0x12)
 	greaterEqual = U8(0x1d)
@@ -20,34 +18,10 @@ const (
 const (
 	signless64 = 0x7fffffffffffffff
 	infinity64 = 0x7ff0000000000000
+	sliceBytes = 24
 )
 
-func main() {
-	markWithin()
-	countWithin()
-	countBelow()
-	weighClasses()
-	moments("moments", true)
-	moments("equalMoments", false)
-	addDeviations()
-	gather()
-	sortSteps()
-	distances()
-	addRunningCount16()
-	addRunningCount32()
-	markAbove()
-	scale()
-	addRunningSum()
-	windowProducts16()
-	windowProducts32()
-	weighWindows()
-	overSquares()
-	weighBits()
-	windowSums()
-	sumFractions()
-	Generate()
-}
-
+// function begins a kernel. One that has an argument n takes a positive multiple of its width.
 func function(name, signature string) {
 	TEXT(name+"AVX2", NOSPLIT, "func"+signature)
 	Pragma("noescape")
@@ -58,7 +32,20 @@ func finish() {
 	RET()
 }
 
-func argument(name string) reg.Register { return Load(Param(name), GP64()) }
+func argument(name string) reg.GPVirtual {
+	r := GP64()
+	Load(Param(name), r)
+	return r
+}
+
+// parameter returns where an argument lies in memory.
+func parameter(name string) Mem {
+	p, err := Param(name).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	return p.Addr
+}
 
 // An array is a pointer argument and the size of its elements.
 type array struct {
@@ -95,6 +82,13 @@ func op(instruction func(...Op), b, a Op) reg.VecVirtual {
 	return dst
 }
 
+// compare emits the mask of the lanes in which a stands to b as the predicate says.
+func compare(instruction func(...Op), predicate U8, b, a Op) reg.VecVirtual {
+	dst := YMM()
+	instruction(predicate, b, a, dst)
+	return dst
+}
+
 func load(m Mem) reg.VecVirtual {
 	v := YMM()
 	VMOVDQU(m, v)
@@ -126,12 +120,8 @@ func constant(bits uint64) reg.VecVirtual {
 }
 
 func broadcast(instruction func(...Op), name string) reg.VecVirtual {
-	parameter, err := Param(name).Resolve()
-	if err != nil {
-		panic(err)
-	}
 	v := YMM()
-	instruction(parameter.Addr, v) // Load would mix in SSE, which stalls some CPUs
+	instruction(parameter(name), v) // Load would mix in SSE, which stalls some CPUs
 	return v
 }
 

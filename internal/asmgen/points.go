@@ -13,14 +13,25 @@ const (
 	nextTile = 4 * 4096 // bytes from a value to its place in the next tile of package metrics
 )
 
+func pointKernels() {
+	markWithin()
+	countWithin()
+	countBelow()
+	weighClasses()
+	moments("moments", true)
+	moments("equalMoments", false)
+	addDeviations()
+	gather()
+	sortSteps()
+	distances()
+}
+
 // between returns a function that emits the mask of the values from low to high.
 func between() func(Mem) reg.VecVirtual {
 	low, high := broadcast(VBROADCASTSS, "low"), broadcast(VBROADCASTSS, "high")
 	return func(m Mem) reg.VecVirtual {
-		v, above, below := load(m), YMM(), YMM()
-		VCMPPS(greaterEqual, low, v, above)
-		VCMPPS(lessEqual, high, v, below)
-		return op(VANDPS, above, below)
+		v := load(m)
+		return op(VANDPS, compare(VCMPPS, greaterEqual, low, v), compare(VCMPPS, lessEqual, high, v))
 	}
 }
 
@@ -70,9 +81,8 @@ func countBelow() {
 		for k := range 2 {
 			v := load(x.at(i).Offset(32 * k))
 			VADDPS(op(VSUBPS, v, v), v, v) // makes infinities NaN
-			under[k], notOver[k] = YMM(), YMM()
-			VCMPPS(less, limit.at(i).Offset(32*k), v, under[k])
-			VCMPPS(lessEqual, limit.at(i).Offset(32*k), v, notOver[k])
+			bound := limit.at(i).Offset(32 * k)
+			under[k], notOver[k] = compare(VCMPPS, less, bound, v), compare(VCMPPS, lessEqual, bound, v)
 		}
 		count(below.at(i), under[0], under[1])
 		count(notAbove.at(i), notOver[0], notOver[1])
@@ -139,9 +149,8 @@ func addDeviations() {
 	sum, squares, x, pivot := arrayOf("sum", 8), arrayOf("squares", 8), arrayOf("x", 4), arrayOf("pivot", 4)
 	signless, infinity := constant(signless64), constant(infinity64)
 	loop(4, func(i reg.Register) {
-		d, isFinite := op(VSUBPD, widen(pivot.at(i)), widen(x.at(i))), YMM()
-		VCMPPD(less, infinity, op(VANDPD, signless, d), isFinite)
-		VANDPD(isFinite, d, d)
+		d := op(VSUBPD, widen(pivot.at(i)), widen(x.at(i)))
+		VANDPD(compare(VCMPPD, less, infinity, op(VANDPD, signless, d)), d, d)
 		VMOVDQU(op(VADDPD, sum.at(i), d), sum.at(i))
 		VFMADD213PD(squares.at(i), d, d)
 		VMOVDQU(d, squares.at(i))
@@ -168,7 +177,7 @@ func gather() {
 			VMOVDQU(v, Mem{Base: rows, Disp: 32 * k})
 		}
 		ADDQ(U32(rowBytes), rows)
-		ADDQ(U8(24), members) // a slice
+		ADDQ(U8(sliceBytes), members)
 	})
 	present := Mem{Base: argument("present")}
 	for k := 0; k < len(counts); k += 2 {
