@@ -11,6 +11,7 @@ var (
 	countBelowAVX2        func(below, notAbove *uint16, x, limit *float32, n int)
 	weighClassesAVX2      func(sums *float64, class *uint16, w *float64, n int)
 	momentsAVX2           func(sums, pivots *float64, f, o, c *float32, w *float64, n int)
+	equalMomentsAVX2      func(sums, pivots *float64, f, o, c *float32, w *float64, n int)
 	addDeviationsAVX2     func(sum, squares *float64, x, pivot *float32, n int)
 	gatherAVX2            func(rows *float32, present *uint16, members *[]float32, lo, n int)
 	sortPairsAVX2         func(rows *float32, groups *uint32, n int)
