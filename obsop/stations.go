@@ -202,15 +202,28 @@ func hemisphereText(degrees float64, positive, negative string) string {
 // A reportList gathers reports, and counts those that cannot be placed.
 type reportList struct {
 	stationList
-	blocks   [][]Report // one growing slice would leave four times its size as garbage
+	blocks   [][]briefReport // one growing slice would leave four times its size as garbage
+	fields   []reportField
+	numbered map[reportField]int32
 	count    int
 	unplaced int
+}
+
+// A briefReport is half a Report's size, since finish holds both at once.
+type briefReport struct {
+	station, field int32
+	value          float32
+}
+
+type reportField struct {
+	at    grid.Time
+	level float64
 }
 
 const reportsPerBlock = 4096
 
 func (l *reportList) value(i int) float32 {
-	return l.blocks[i/reportsPerBlock][i%reportsPerBlock].Value
+	return l.blocks[i/reportsPerBlock][i%reportsPerBlock].value
 }
 
 func (l *reportList) add(s Station, at grid.Time, level, value float64) {
@@ -220,18 +233,40 @@ func (l *reportList) add(s Station, at grid.Time, level, value float64) {
 		l.unplaced++
 	default:
 		if l.count%reportsPerBlock == 0 {
-			l.blocks = append(l.blocks, make([]Report, 0, reportsPerBlock))
+			l.blocks = append(l.blocks, make([]briefReport, 0, reportsPerBlock))
 		}
 		last := &l.blocks[len(l.blocks)-1]
-		*last, l.count = append(*last, Report{Station: l.number(s), Value: float32(value), Time: at, Level: level}), l.count+1
+		*last, l.count = append(*last, briefReport{l.number(s), l.field(reportField{at, level}), float32(value)}), l.count+1
 	}
+}
+
+func (l *reportList) field(f reportField) int32 {
+	if last := len(l.fields) - 1; last >= 0 && l.fields[last] == f {
+		return int32(last)
+	}
+	n, ok := l.numbered[f]
+	if !ok {
+		if l.numbered == nil {
+			l.numbered = map[reportField]int32{}
+		}
+		n = int32(len(l.fields))
+		l.numbered[f], l.fields = n, append(l.fields, f)
+	}
+	return n
 }
 
 func (l *reportList) finish(path, variable, units string, notes []string) *Reports {
 	if l.unplaced > 0 {
 		notes = append(notes, fmt.Sprintf("%s: left out %d reports that have no position, time or level", path, l.unplaced))
 	}
-	return &Reports{Variable: variable, Units: units, Stations: l.stations, Reports: slices.Concat(l.blocks...), Notes: notes}
+	reports := make([]Report, 0, l.count)
+	for _, block := range l.blocks {
+		for _, r := range block {
+			f := l.fields[r.field]
+			reports = append(reports, Report{Station: r.station, Value: r.value, Time: f.at, Level: f.level})
+		}
+	}
+	return &Reports{Variable: variable, Units: units, Stations: l.stations, Reports: reports, Notes: notes}
 }
 
 // tableTime converts a time from a table, where zero is none.

@@ -73,15 +73,15 @@ func readStations(path string, spec *Spec) (*table, *Listing, error) {
 	}
 	var times interner[grid.Time]
 	var levels interner[float64]
-	var last []int32
+	last := 0
 	for row, report := range r.Reports {
 		at := cell{times.number(report.Time), levels.number(report.Level)}
 		rows := t.rows[at]
 		if rows == nil { // times mostly have as many reports as each other
-			rows = make([]int32, 0, len(last))
+			rows = make([]int32, 0, last)
 		}
-		last = append(rows, int32(row))
-		t.rows[at], t.site[row], t.columns[0][row] = last, report.Station, report.Value
+		t.rows[at], last = append(rows, int32(row)), len(rows)+1
+		t.site[row], t.columns[0][row] = report.Station, report.Value
 	}
 	l := &Listing{Variable: r.Variable, Units: r.Units, Statistic: r.Statistic, Calendar: r.Calendar, Levels: levels.values, Notes: r.Notes}
 	for _, valid := range times.values {
