@@ -3,6 +3,8 @@ package metrics
 import (
 	"math"
 	"slices"
+
+	"github.com/gridverify/gridverify/internal/kernel"
 )
 
 var continuousMetrics = []Metric{
@@ -102,8 +104,10 @@ func (t *tile) findMoments(spans []span, f, o, c []float32) {
 	t.haveErrors = false
 	t.moments = slices.Grow(t.moments[:0], len(spans))[:len(spans)]
 	for i := range spans {
-		sp := &spans[i]
-		t.moments[i].Set(f[sp.lo:sp.hi], o[sp.lo:], c[sp.lo:], sp.w)
+		sp, m := &spans[i], &t.moments[i]
+		if m.Set(f[sp.lo:sp.hi], o[sp.lo:], c[sp.lo:], sp.w); m.Weight == 0 || !kernel.IsFinite(float32(m.MeanF-m.MeanO)) {
+			t.metGap = true
+		}
 	}
 }
 

@@ -20,6 +20,8 @@ type slot struct {
 type plan struct {
 	layout *Layout
 	slots  []slot // only those that have a meaning for it; the rest stay zero
+	// showsGaps is set if it sums nothing but moments of single values, which any missing one spoils.
+	showsGaps bool
 }
 
 type planKey struct {
@@ -69,6 +71,11 @@ func (s *Scorer) plan(f *Forecast, pointwise bool) *plan {
 	}
 	// In the layout's order anomalies come before errors, which reuse their pass.
 	slices.SortFunc(p.slots, func(a, b slot) int { return a.at.lo - b.at.lo })
+	isMoments := func(s slot) bool {
+		return s.statistic == errorSums || s.statistic == valueSums || s.statistic == anomalySums
+	}
+	isOther := func(s slot) bool { return !isMoments(s) && s.statistic != sampleSums && s.from == nil }
+	p.showsGaps = key.form == single && !key.wind && slices.ContainsFunc(p.slots, isMoments) && !slices.ContainsFunc(p.slots, isOther)
 	key.members = len(f.Members)
 	s.plans.Store(key, p)
 	return p

@@ -205,3 +205,28 @@ func TestExtremeValues(t *testing.T) {
 		}
 	}
 }
+
+// Moments are first summed as if nothing were missing. A table of events never is.
+func TestALoneGapIsSeenWithoutLookingForIt(t *testing.T) {
+	const rows, columns = 60, 1201
+	r, n := seeded(11), rows*columns
+	weighted := func(count int) []float64 {
+		return fill(count, func(i int) float64 { return float64(i * 5 / count % 2) })
+	}
+	for _, weights := range [][]float64{nil, weighted(rows), weighted(n)} {
+		d := must(NewDomain(n, columns, false, weights, nil))
+		for trial := range 48 {
+			fields := fill(4, func(int) []float32 { return noise(r, n, 280, 5, 0) })
+			spoilt, names := trial%4, []string{"rmse", "corr", "acc", "acc,mae,corr"}[trial/4%4]
+			fields[spoilt][r.IntN(n)] = []float32{nan, float32(math.Inf(1)), float32(math.Inf(-1))}[trial/16]
+			c := &Case{Forecasts: []Forecast{{Members: fields[:1]}, {Members: fields[1:2]}}, Truth: fields[2], Climatology: fields[3]}
+			quick, careful := scorer(names, Options{}), scorer(names+",ets", Options{Thresholds: thresholds("280")})
+			want := resultsOf(careful, must(careful.Sum(t.Context(), d, c))[0][0], Sums{})
+			for name, got := range resultsOf(quick, must(quick.Sum(t.Context(), d, c))[0][0], Sums{}) {
+				if lost := spoilt < 3 || name == "acc"; got != want[name] || lost != (got.Pairs == int64(n-1)) {
+					t.Fatalf("a gap in field %d, scoring %s: got %+v, want %+v", spoilt, names, got, want[name])
+				}
+			}
+		}
+	}
+}

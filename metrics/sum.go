@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 
 	"github.com/gridverify/gridverify/internal/parallel"
 )
@@ -26,6 +27,7 @@ type job struct {
 	sums      [][]float64   // by model: a row a region, or a row a point
 	sample    bitset        // the common sample; filled in by the tiles
 	limits    []fieldLimits // by model, if there are percentile thresholds
+	hopeful   atomic.Bool   // no value is known to be missing, and the sums would show one
 }
 
 // Sum returns the sums of one whole case, by model and then by region. A score
@@ -35,6 +37,7 @@ func (s *Scorer) Sum(ctx context.Context, d *Domain, c *Case) ([][]Sums, error) 
 	if err != nil {
 		return nil, err
 	}
+	j.hopeful.Store((c.Climatology != nil || !s.needs.Climatology) && !slices.ContainsFunc(j.plans, func(p *plan) bool { return !p.showsGaps }))
 	if err := j.reduce(ctx, j.tasks(), j.sumTiles); err != nil {
 		return nil, err
 	}
@@ -139,12 +142,19 @@ func (j *job) reduce(ctx context.Context, n int, task func(i int, sums [][]float
 
 // eachTile finds the common sample of each tile of a task, and visits it.
 func (j *job) eachTile(task int, visit func(t *tile) error) error {
+	return j.walk(task, func(t *tile) error {
+		t.findSample()
+		return visit(t)
+	})
+}
+
+// walk visits each tile of a task.
+func (j *job) walk(task int, visit func(t *tile) error) error {
 	t := newTile(j)
 	defer t.release()
 	end := min((task+1)*taskSize, j.domain.points)
 	for lo := task * taskSize; lo < end; lo += tileSize {
 		t.moveTo(lo, min(lo+tileSize, end))
-		t.findSample()
 		if err := visit(t); err != nil {
 			return err
 		}
@@ -152,30 +162,48 @@ func (j *job) eachTile(task int, visit func(t *tile) error) error {
 	return nil
 }
 
+var errGap = errors.New("a value is missing")
+
+// sumTiles sums a task. Looking for gaps costs as much as the commonest sums, and most
+// fields have none, so it first tries without. Both ways give the same bits.
 func (j *job) sumTiles(task int, sums [][]float64) error {
-	return j.eachTile(task, func(t *tile) error {
-		if t.findSpans(); len(t.spans) == 0 {
+	if j.hopeful.Load() {
+		if j.walk(task, func(t *tile) error { t.hopeful = true; return t.sum(sums) }) == nil {
 			return nil
 		}
-		for m, p := range j.plans {
-			t.load(m)
-			if err := t.checkRange(); err != nil {
-				return err
-			}
-			t.plan, t.out = p, sums[m]
-			var rows []float64 // of this tile alone, in a table
-			if j.pointwise {
-				rows = sums[m][t.lo*p.width() : t.hi*p.width()]
-				clear(rows) // reading a fresh page before writing it would fault twice
-			}
-			for i := range p.slots {
-				if s := &p.slots[i]; !s.spatial() {
-					t.scratch.reset()
-					s.sum(t, s)
-				}
-			}
-			p.finish(rows)
+		j.hopeful.Store(false)
+		for _, rows := range sums {
+			clear(rows)
 		}
+	}
+	return j.eachTile(task, func(t *tile) error { return t.sum(sums) })
+}
+
+func (t *tile) sum(sums [][]float64) error {
+	if t.findSpans(); len(t.spans) == 0 {
 		return nil
-	})
+	}
+	for m, p := range t.job.plans {
+		t.load(m)
+		if err := t.checkRange(); err != nil {
+			return err
+		}
+		t.plan, t.out = p, sums[m]
+		var rows []float64 // of this tile alone, in a table
+		if t.job.pointwise {
+			rows = sums[m][t.lo*p.width() : t.hi*p.width()]
+			clear(rows) // reading a fresh page before writing it would fault twice
+		}
+		for i := range p.slots {
+			if s := &p.slots[i]; !s.spatial() {
+				t.scratch.reset()
+				s.sum(t, s)
+			}
+		}
+		if t.hopeful && t.metGap {
+			return errGap
+		}
+		p.finish(rows)
+	}
+	return nil
 }

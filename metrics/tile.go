@@ -11,9 +11,10 @@ import (
 // A tile is a worker's view of a stretch of a case, one model at a time. Its
 // slices, and its spans, count from the tile's first point.
 type tile struct {
-	job    *job
-	lo, hi int
-	spans  []span // of the common sample
+	job     *job
+	lo, hi  int
+	hopeful bool   // every point is taken to be in the sample, unseen
+	spans   []span // of the common sample
 	view
 
 	kept     arena // for the view
@@ -39,6 +40,7 @@ type view struct {
 	mean       []float32
 	variance   []float64
 	haveErrors bool // moments holds those of the errors over spans
+	metGap     bool // some moments could not show that all their values were finite
 }
 
 var tiles = sync.Pool{New: func() any { return new(tile) }}
@@ -51,7 +53,7 @@ func newTile(j *job) *tile {
 
 // release returns t to the pool, without keeping the case's fields alive.
 func (t *tile) release() {
-	t.job, t.view = nil, view{}
+	t.job, t.hopeful, t.view = nil, false, view{}
 	clear(t.cuts)
 	tiles.Put(t)
 }
@@ -95,8 +97,11 @@ func (t *tile) findSample() {
 func (t *tile) inSample(i int) bool { return t.job.sample.has(t.lo + i) }
 
 func (t *tile) findSpans() {
-	if !t.job.pointwise {
-		t.spans = t.job.domain.spans(t.spans[:0], t.lo, t.lo, t.hi, t.job.sample)
+	if sample := t.job.sample; !t.job.pointwise {
+		if t.hopeful {
+			sample = nil
+		}
+		t.spans = t.job.domain.spans(t.spans[:0], t.lo, t.lo, t.hi, sample)
 		return
 	}
 	t.spans = t.spans[:0]
@@ -164,6 +169,9 @@ func (t *tile) checkRange() error {
 // having returns the spans narrowed to where every field is present, which is
 // nowhere if one is nil. The result lasts until the next narrowing.
 func (t *tile) having(fields ...[]float32) []span {
+	if t.hopeful {
+		return t.spans
+	}
 	keep := bitset(t.scratch.words.get(words(t.len())))
 	for i := range keep {
 		keep[i] = ^uint64(0)

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"   //nolint:revive,staticcheck // reads as assembly
 	. "github.com/mmcloughlin/avo/operand" //nolint:revive,staticcheck // reads as assembly
 	"github.com/mmcloughlin/avo/reg"
@@ -73,6 +75,26 @@ func loop(step int, body func(i reg.Register)) {
 	ADDQ(U32(step), i)
 	CMPQ(i, n)
 	JLT(LabelRef("loop"))
+}
+
+// unrolled is loop, but takes several steps at a time while it can. body emits the kth step from i.
+func unrolled(step, several int, body func(i reg.Register, k int)) {
+	i, n := GP64(), argument("n")
+	XORQ(i, i)
+	for _, steps := range []int{several, 1} {
+		top, test := fmt.Sprint("steps", steps), fmt.Sprint("test", steps)
+		SUBQ(U32(step*steps), n)
+		JMP(LabelRef(test))
+		Label(top)
+		for k := range steps {
+			body(i, k)
+		}
+		ADDQ(U32(step*steps), i)
+		Label(test)
+		CMPQ(i, n)
+		JLE(LabelRef(top))
+		ADDQ(U32(step*steps), n)
+	}
 }
 
 // op emits an instruction of two sources into a new register.

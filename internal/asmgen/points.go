@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	rowBytes = 4 * 64   // kernel.Row
-	nextTile = 4 * 4096 // bytes from a value to its place in the next tile of package metrics
+	rowBytes = 4 * 64 // kernel.Row
+	ahead    = 2048   // bytes by which a field is prefetched
 )
 
 func pointKernels() {
@@ -116,17 +116,18 @@ func moments(name string, weighted bool) {
 	if !weighted {
 		weight, weigh = constant(math.Float64bits(1)), func(v reg.VecVirtual) reg.VecVirtual { return v }
 	}
-	loop(4, func(i reg.Register) {
-		// Memory is idle during this arithmetic, so fetch the next tile now.
-		for _, field := range []array{f, o, c} {
-			PREFETCHT1(field.at(i).Offset(nextTile))
+	unrolled(4, 4, func(i reg.Register, k int) {
+		if k == 3 { // memory is idle during this arithmetic
+			for _, field := range []array{f, o, c} {
+				PREFETCHT0(field.at(i).Offset(ahead))
+			}
 		}
-		a, b, normal := widen(f.at(i)), widen(o.at(i)), widen(c.at(i))
+		a, b, normal := widen(f.at(i).Offset(16*k)), widen(o.at(i).Offset(16*k)), widen(c.at(i).Offset(16*k))
 		e := op(VSUBPD, b, a)
 		VSUBPD(normal, a, a)
 		VSUBPD(normal, b, b)
 		if weighted {
-			weight = load(w.at(i))
+			weight = load(w.at(i).Offset(32 * k))
 			VADDPD(weight, s[0], s[0])
 		}
 		VFMADD231PD(weight, op(VANDPD, signless, e), s[8])

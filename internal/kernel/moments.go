@@ -22,7 +22,8 @@ type momentLanes struct {
 	w, f, o, e, ff, oo, fo, ee, absolute lanes
 }
 
-// Set computes the moments over f, in one pass. All values must be finite.
+// Set computes the moments over f, in one pass. A value that is not finite
+// spoils MeanF or MeanO, unless no point has weight.
 //
 // The pass sums about the first point that has weight, so a large mean costs no
 // precision and a constant field has exactly no variance.
