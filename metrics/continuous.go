@@ -2,7 +2,6 @@ package metrics
 
 import (
 	"math"
-	"slices"
 
 	"github.com/gridverify/gridverify/internal/kernel"
 )
@@ -65,10 +64,9 @@ var errorSums = &statistic{
 			t.findMoments(t.spans, t.values(), t.o, noClimatology)
 			t.haveErrors = true
 		}
-		for i := range t.spans {
-			sp, m := &t.spans[i], &t.moments[i]
-			part := terms{float64(len(sp.w)), 0, sp.scale * m.Weight, m.MeanE, sp.scale * m.EE, sp.scale * m.AbsoluteE}
-			t.plan.terms(t.out, sp.row, s).add(part, 1)
+		for i := range t.moments {
+			m := &t.moments[i]
+			t.plan.terms(t.out, m.row, s).add(terms{float64(m.pairs), 0, m.Weight, m.MeanE, m.EE, m.AbsoluteE}, 1)
 		}
 	},
 }
@@ -100,25 +98,37 @@ var anomalySums = &statistic{
 	},
 }
 
+// rowMoments are those of a tile's points that count towards one row of sums.
+type rowMoments struct {
+	kernel.Moments
+	row, pairs int
+}
+
 func (t *tile) findMoments(spans []span, f, o, c []float32) {
-	t.haveErrors = false
-	t.moments = slices.Grow(t.moments[:0], len(spans))[:len(spans)]
-	for i := range spans {
-		sp, m := &spans[i], &t.moments[i]
-		if m.Set(f[sp.lo:sp.hi], o[sp.lo:], c[sp.lo:], sp.w); m.Weight == 0 || !kernel.IsFinite(float32(m.MeanF-m.MeanO)) {
-			t.metGap = true
+	t.haveErrors, t.moments = false, t.moments[:0]
+	for len(spans) > 0 {
+		m := rowMoments{row: spans[0].row}
+		if i := spans[0].lo; t.job.pointwise {
+			m.Moments, m.pairs, spans = kernel.PointMoments(f[i], o[i], c[i], 1), 1, spans[1:]
+		} else {
+			var sums kernel.MomentSums
+			for ; len(spans) > 0 && spans[0].row == m.row; spans = spans[1:] {
+				sp := &spans[0]
+				sums.Add(f[sp.lo:sp.hi], o[sp.lo:], c[sp.lo:], sp.scale, sp.w)
+				m.pairs += len(sp.w)
+			}
+			m.Moments = sums.Moments()
 		}
+		t.moments, t.metGap = append(t.moments, m), t.metGap || !kernel.IsFinite(float32(m.MeanF-m.MeanO))
 	}
 }
 
 // addMoments adds the pairTerms of f-c and o-c.
 func (t *tile) addMoments(s *slot, spans []span, f, o, c []float32) {
 	t.findMoments(spans, f, o, c)
-	for i := range spans {
-		sp, m := &spans[i], &t.moments[i]
-		k := sp.scale
-		part := terms{float64(len(sp.w)), 0, k * m.Weight, m.MeanF, m.MeanO, k * m.FF, k * m.OO, k * m.FO, k * m.AbsoluteE}
-		t.plan.terms(t.out, sp.row, s).add(part, 2)
+	for i := range t.moments {
+		m := &t.moments[i]
+		t.plan.terms(t.out, m.row, s).add(terms{float64(m.pairs), 0, m.Weight, m.MeanF, m.MeanO, m.FF, m.OO, m.FO, m.AbsoluteE}, 2)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/gridverify/gridverify/internal/parallel"
@@ -12,22 +13,23 @@ import (
 
 // These fix the order of adding, and so the last bits of every sum.
 const (
-	tileSize = 4096         // points whose fields and temporaries stay in cache
-	taskSize = 8 * tileSize // points that one worker sums in order
+	tileSize = 8192         // points whose fields and temporaries stay in cache
+	taskSize = 4 * tileSize // points that one worker sums in order
 	waveSize = 512          // tasks whose sums are held at once
 )
 
 // A job is one case being summed.
 type job struct {
 	*Case
-	domain    *Domain
-	options   *Options
-	pointwise bool
-	plans     []*plan       // by model
-	sums      [][]float64   // by model: a row a region, or a row a point
-	sample    bitset        // the common sample; filled in by the tiles
-	limits    []fieldLimits // by model, if there are percentile thresholds
-	hopeful   atomic.Bool   // no value is known to be missing, and the sums would show one
+	domain     *Domain
+	options    *Options
+	pointwise  bool
+	plans      []*plan     // by model
+	sums       [][]float64 // by model: a row a region, or a row a point
+	sample     bitset      // the common sample; filled in by the tiles
+	makeSample sync.Once
+	limits     []fieldLimits // by model, if there are percentile thresholds
+	hopeful    atomic.Bool   // no value is known to be missing, and the sums would show one
 }
 
 // Sum returns the sums of one whole case, by model and then by region. A score
@@ -108,7 +110,7 @@ func newJob(d *Domain, c *Case, o *Options) (*job, error) {
 	if err := c.check(d.points); err != nil {
 		return nil, err
 	}
-	return &job{Case: c, domain: d, options: o, sample: make(bitset, words(d.points))}, nil
+	return &job{Case: c, domain: d, options: o}, nil
 }
 
 func (j *job) tasks() int { return (j.domain.points + taskSize - 1) / taskSize }

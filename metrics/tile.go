@@ -20,7 +20,7 @@ type tile struct {
 	kept     arena // for the view
 	scratch  arena // for one statistic
 	narrowed []span
-	moments  []kernel.Moments
+	moments  []rowMoments
 	sorter   kernel.Sorter
 	cuts     [][]float32
 }
@@ -40,7 +40,7 @@ type view struct {
 	mean       []float32
 	variance   []float64
 	haveErrors bool // moments holds those of the errors over spans
-	metGap     bool // some moments could not show that all their values were finite
+	metGap     bool // some moments were spoilt by a value that is not finite
 }
 
 var tiles = sync.Pool{New: func() any { return new(tile) }}
@@ -72,6 +72,7 @@ func (t *tile) cut(x []float32) []float32 { return cut(x, t.lo, t.hi) }
 // has a point if any member does.
 func (t *tile) findSample() {
 	n := words(t.len())
+	t.job.makeSample.Do(func() { t.job.sample = make(bitset, words(t.job.domain.points)) })
 	sample := t.job.sample[t.lo/64:][:n]
 	kernel.MarkFinite(sample, t.cut(t.job.Truth))
 	sample.keepFinite(t.cut(t.job.TruthV))
@@ -97,9 +98,10 @@ func (t *tile) findSample() {
 func (t *tile) inSample(i int) bool { return t.job.sample.has(t.lo + i) }
 
 func (t *tile) findSpans() {
-	if sample := t.job.sample; !t.job.pointwise {
-		if t.hopeful {
-			sample = nil
+	if !t.job.pointwise {
+		var sample bitset
+		if !t.hopeful {
+			sample = t.job.sample
 		}
 		t.spans = t.job.domain.spans(t.spans[:0], t.lo, t.lo, t.hi, sample)
 		return

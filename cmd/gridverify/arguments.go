@@ -30,7 +30,7 @@ func tidyArguments(c *cli.Command, args []string) ([]string, error) {
 			if k < 0 {
 				return append(flags, args[i+1:]...), nil // the parser says what is wrong with it
 			}
-			_, takesValue := c.Flags[k].(*cli.GenericFlag)
+			_, takesValue := c.Flags[k].(valueFlag)
 			if takesValue && !joined && i+1 < len(args) && !isFlagOf(c, args[i+1]) {
 				i++
 				flags, lastValue = append(flags, args[i]), args[i]

@@ -94,7 +94,7 @@ func completableOf(command *cli.Command) completable {
 	c := completable{Name: command.Name, Choices: choicesIn("`" + form + "`"), Flags: []completable{{Name: "help"}}}
 	for _, f := range command.Flags {
 		item := completable{Name: f.Names()[0]}
-		if f, ok := f.(*cli.GenericFlag); ok {
+		if f, ok := f.(valueFlag); ok {
 			item.TakesValue, item.Choices = true, choicesIn(f.Usage)
 		}
 		switch item.Name {

@@ -151,6 +151,12 @@ const (
 	scoringFlags = "metrics threshold window baseline objective obs-error "
 )
 
+// A valueFlag is a flag that takes a value.
+type valueFlag struct{ *cli.GenericFlag }
+
+// Names is asked of every flag for each that is looked up, and the parser's own runs a regular expression.
+func (f valueFlag) Names() []string { return []string{f.Name} }
+
 // given collects every value of a flag, unsplit: paths may hold commas.
 type given []string
 
@@ -177,7 +183,7 @@ func flags(names string, own ...flag) (chosen []cli.Flag) {
 // under returns the flag for the parser, to be listed under a title in the help.
 func (f flag) under(title string) cli.Flag {
 	if strings.Contains(f.help, "`") {
-		return &cli.GenericFlag{Name: f.name, Usage: f.help, Category: title, Value: new(given)}
+		return valueFlag{&cli.GenericFlag{Name: f.name, Usage: f.help, Category: title, Value: new(given)}}
 	}
 	return &cli.BoolFlag{Name: f.name, Usage: f.help, Category: title, DisableDefaultText: true}
 }

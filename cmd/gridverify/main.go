@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -84,7 +85,9 @@ Exit status: 0 done; 1 failed, or nothing paired; 2 wrong usage; 3 done, but --k
 		Action:         unknownCommand,
 	}
 	for _, c := range app.Commands {
-		c.OnUsageError, c.HideHelpCommand, c.CustomHelpTemplate = explainFlag, true, helpOf(c)
+		if c.OnUsageError, c.HideHelpCommand = explainFlag, true; slices.Contains(args, c.Name) {
+			c.CustomHelpTemplate = helpOf(c)
+		}
 	}
 	if len(args) > 0 && app.Command(args[0]) != nil {
 		tidy, err := tidyArguments(app.Command(args[0]), args[1:])

@@ -207,7 +207,7 @@ func arguments(command *cli.Command, values config.Values) []string {
 	args := []string{command.Name}
 	for _, f := range command.Flags {
 		name := f.Names()[0]
-		if _, takesValue := f.(*cli.GenericFlag); takesValue {
+		if _, takesValue := f.(valueFlag); takesValue {
 			for _, value := range values[name] {
 				args = append(args, "--"+name, value)
 			}

@@ -107,8 +107,9 @@ func weighClasses() {
 
 // moments without weights takes every w as 1, and saves a fifth of the work.
 func moments(name string, weighted bool) {
-	function(name, "(sums, pivots *float64, f, o, c *float32, w *float64, n int)")
-	pivots := Mem{Base: argument("pivots")}
+	function(name, "(sums *float64, f, o, c *float32, w *float64, scale float64, n int)")
+	sums := Mem{Base: argument("sums")}
+	pivots := sums.Offset(9 * 32)
 	f, o, c, w := arrayOf("f", 4), arrayOf("o", 4), arrayOf("c", 4), arrayOf("w", 8)
 	signless, s := constant(signless64), zeros(9)
 	var weight reg.VecVirtual
@@ -141,7 +142,13 @@ func moments(name string, weighted bool) {
 		VFMADD231PD(weigh(b), b, s[5])
 		VFMADD231PD(weigh(e), e, s[7])
 	})
-	store(s, Mem{Base: argument("sums")})
+	scale := broadcast(VBROADCASTSD, "scale")
+	for k, sum := range s {
+		if weighted || k > 0 {
+			VFMADD213PD(sums.Offset(32*k), scale, sum)
+			VMOVDQU(sum, sums.Offset(32*k))
+		}
+	}
 	finish()
 }
 

@@ -15,10 +15,10 @@ func countBelowAVX2(below *uint16, notAbove *uint16, x *float32, limit *float32,
 func weighClassesAVX2(sums *float64, class *uint16, w *float64, n int)
 
 //go:noescape
-func momentsAVX2(sums *float64, pivots *float64, f *float32, o *float32, c *float32, w *float64, n int)
+func momentsAVX2(sums *float64, f *float32, o *float32, c *float32, w *float64, scale float64, n int)
 
 //go:noescape
-func equalMomentsAVX2(sums *float64, pivots *float64, f *float32, o *float32, c *float32, w *float64, n int)
+func equalMomentsAVX2(sums *float64, f *float32, o *float32, c *float32, w *float64, scale float64, n int)
 
 //go:noescape
 func addDeviationsAVX2(sum *float64, squares *float64, x *float32, pivot *float32, n int)

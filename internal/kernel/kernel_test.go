@@ -81,10 +81,10 @@ func TestWeighClassesTwins(t *testing.T) {
 
 func TestMomentsTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
-		var m [2]Moments
-		m[0].Set(field(r, n), field(r, n), field(r, n), random(n, r.Float64))
-		m[1].Set(field(r, n), field(r, n), field(r, n), Ones)
-		return m
+		var s MomentSums
+		s.Add(field(r, n), field(r, n), field(r, n), r.Float64(), random(n, r.Float64))
+		s.Add(field(r, n), field(r, n), field(r, n), r.Float64(), Ones)
+		return s
 	})
 }
 
@@ -181,10 +181,11 @@ func TestFractionTwins(t *testing.T) {
 
 func TestMomentsByHand(t *testing.T) {
 	// Anomalies F = 1, 3 and O = 4, 0 with weights 1 and 3, after a point without weight.
-	var got Moments
-	got.Set([]float32{1e30, 11, 23}, []float32{0, 14, 20}, []float32{0, 10, 20}, []float64{0, 1, 3})
+	var s MomentSums
+	s.Add([]float32{1e30, 11}, []float32{0, 14}, []float32{0, 10}, 2, []float64{0, 0.5})
+	s.Add([]float32{23}, []float32{20}, []float32{20}, 3, Ones)
 	want := Moments{Weight: 4, MeanF: 2.5, MeanO: 1, MeanE: 1.5, FF: 3, OO: 12, FO: -6, EE: 27, AbsoluteE: 12}
-	if got != want {
+	if got := s.Moments(); got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
