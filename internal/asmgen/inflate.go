@@ -50,6 +50,7 @@ type inflater struct {
 	checked              bool // a table's distance may reach before the output
 	out, src, at, tables reg.GPVirtual
 	bits, index          reg.GPVirtual // the input from at, and its first tokenBits
+	second               reg.GPVirtual // the index of a pair's second token
 	highBits, three      reg.GPVirtual // constants
 	x, y, n, spare       reg.GPVirtual
 	dst, lastOut, lastAt Mem
@@ -59,7 +60,7 @@ func beginInflater(name string, checked bool) *inflater {
 	function(name, "(dst *byte, done, lastDone int, src *byte, at, lastAt int, tables *uint8) (newDone, newAt int)")
 	f := &inflater{
 		checked: checked, out: argument("done"), src: argument("src"), at: argument("at"), tables: argument("tables"),
-		bits: GP64(), index: GP64(), highBits: GP64(), three: GP64(), x: argument("lastDone"), y: GP64(), n: GP64(), spare: GP64(),
+		bits: GP64(), index: GP64(), second: GP64(), highBits: GP64(), three: GP64(), x: argument("lastDone"), y: GP64(), n: GP64(), spare: GP64(),
 		dst: parameter("dst"), lastOut: AllocLocal(8), lastAt: parameter("lastAt"),
 	}
 	ADDQ(f.dst, f.out)
@@ -93,11 +94,11 @@ func (f *inflater) entry(table int, index reg.Register) Mem {
 
 // token copies one whole token without a branch. The way from one index to the
 // next sets the pace, so it comes first.
-func (f *inflater) token(bits, index, nextBits, nextIndex reg.GPVirtual) {
+func (f *inflater) token(bits, index, nextBits, nextIndex reg.GPVirtual, otherwise string) {
 	e, v := f.entry(tokensAt, index), XMM()
 	MOVBLZX(Mem{Base: f.tables, Index: index, Scale: 1}, f.n.As32())
 	TESTL(f.n.As32(), f.n.As32())
-	JZ(LabelRef("match"))
+	JZ(LabelRef(otherwise))
 	if !f.checked {
 		ADDQ(f.n, f.at)
 	}
@@ -122,9 +123,9 @@ func (f *inflater) token(bits, index, nextBits, nextIndex reg.GPVirtual) {
 }
 
 func (f *inflater) pair() {
-	bits, index := GP64(), GP64()
-	f.token(f.bits, f.index, bits, index)
-	f.token(bits, index, f.bits, f.index)
+	bits := GP64()
+	f.token(f.bits, f.index, bits, f.second, "match")
+	f.token(bits, f.second, f.bits, f.index, "secondMatch")
 }
 
 // bytes bets that each code is a literal of 8 bits, so that the processor need not
@@ -150,7 +151,7 @@ func (f *inflater) bytes() {
 	}
 	Label("after0")
 	f.lookAhead(f.bits, f.index)
-	f.token(f.bits, f.index, GP64(), GP64())
+	f.token(f.bits, f.index, GP64(), GP64(), "match")
 }
 
 func (f *inflater) repeat() {
@@ -184,9 +185,10 @@ func (f *inflater) match() {
 		SHRXQ(size, f.bits, f.bits)
 		ADDL(f.x.As32(), value.As32())
 	}
+	Label("secondMatch")
+	MOVL(f.second.As32(), f.index.As32())
 	Label("match")
 	f.refill()
-	f.lookAhead(f.bits, f.index)
 	take(tokensAt, f.n, used)
 	MOVL(f.bits.As32(), f.index.As32())
 	ANDL(U32(1<<distanceBits-1), f.index.As32())

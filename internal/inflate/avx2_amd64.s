@@ -555,56 +555,56 @@ TEXT ·runAVX2(SB), NOSPLIT, $8-72
 	MOVQ    src+24(FP), CX
 	MOVQ    at+32(FP), DX
 	MOVQ    tables+48(FP), BX
-	MOVQ    lastDone+16(FP), R10
+	MOVQ    lastDone+16(FP), R11
 	ADDQ    dst+0(FP), AX
-	ADDQ    dst+0(FP), R10
-	MOVQ    R10, (SP)
-	MOVQ    $-2048, R8
-	MOVQ    $+3, R9
-	SHRXQ   R9, DX, R10
-	MOVL    DX, R11
-	ANDL    $0x07, R11
-	SHRXQ   R11, (CX)(R10*1), SI
-	ANDNL   SI, R8, DI
+	ADDQ    dst+0(FP), R11
+	MOVQ    R11, (SP)
+	MOVQ    $-2048, R9
+	MOVQ    $+3, R10
+	SHRXQ   R10, DX, R11
+	MOVL    DX, R12
+	ANDL    $0x07, R12
+	SHRXQ   R12, (CX)(R11*1), SI
+	ANDNL   SI, R9, DI
 	PCALIGN $0x40
 
 body:
-	SHRXQ   R9, DX, R10
-	MOVL    DX, R11
-	ANDL    $0x07, R11
-	SHRXQ   R11, (CX)(R10*1), SI
-	MOVBLZX (BX)(DI*1), R12
-	TESTL   R12, R12
+	SHRXQ   R10, DX, R11
+	MOVL    DX, R12
+	ANDL    $0x07, R12
+	SHRXQ   R12, (CX)(R11*1), SI
+	MOVBLZX (BX)(DI*1), R13
+	TESTL   R13, R13
 	JZ      match
-	ADDQ    R12, DX
-	SHRXQ   R12, SI, R14
-	ANDNL   R14, R8, R15
-	MOVL    2048(BX)(DI*8), R10
-	MOVWQSX 2050(BX)(DI*8), R11
-	BEXTRQ  R10, SI, R10
-	MOVQ    AX, R13
-	SUBQ    R10, R11
-	CMOVQPL BX, R13
-	MOVWLZX 2054(BX)(DI*8), R12
-	VMOVDQU (R13)(R11*1), X0
+	ADDQ    R13, DX
+	SHRXQ   R13, SI, R15
+	ANDNL   R15, R9, R8
+	MOVL    2048(BX)(DI*8), R11
+	MOVWQSX 2050(BX)(DI*8), R12
+	BEXTRQ  R11, SI, R11
+	MOVQ    AX, R14
+	SUBQ    R11, R12
+	CMOVQPL BX, R14
+	MOVWLZX 2054(BX)(DI*8), R13
+	VMOVDQU (R14)(R12*1), X0
 	VMOVDQU X0, (AX)
-	ADDQ    R12, AX
-	MOVBLZX (BX)(R15*1), R12
-	TESTL   R12, R12
-	JZ      match
-	ADDQ    R12, DX
-	SHRXQ   R12, R14, SI
-	ANDNL   SI, R8, DI
-	MOVL    2048(BX)(R15*8), R10
-	MOVWQSX 2050(BX)(R15*8), R11
-	BEXTRQ  R10, R14, R10
-	MOVQ    AX, R13
-	SUBQ    R10, R11
-	CMOVQPL BX, R13
-	MOVWLZX 2054(BX)(R15*8), R12
-	VMOVDQU (R13)(R11*1), X0
+	ADDQ    R13, AX
+	MOVBLZX (BX)(R8*1), R13
+	TESTL   R13, R13
+	JZ      secondMatch
+	ADDQ    R13, DX
+	SHRXQ   R13, R15, SI
+	ANDNL   SI, R9, DI
+	MOVL    2048(BX)(R8*8), R11
+	MOVWQSX 2050(BX)(R8*8), R12
+	BEXTRQ  R11, R15, R11
+	MOVQ    AX, R14
+	SUBQ    R11, R12
+	CMOVQPL BX, R14
+	MOVWLZX 2054(BX)(R8*8), R13
+	VMOVDQU (R14)(R12*1), X0
 	VMOVDQU X0, (AX)
-	ADDQ    R12, AX
+	ADDQ    R13, AX
 
 next:
 	CMPQ AX, (SP)
@@ -619,76 +619,78 @@ done:
 	VZEROUPPER
 	RET
 
+secondMatch:
+	MOVL R8, DI
+
 match:
-	SHRXQ   R9, DX, R10
-	MOVL    DX, R11
-	ANDL    $0x07, R11
-	SHRXQ   R11, (CX)(R10*1), SI
-	ANDNL   SI, R8, DI
-	MOVWLZX 2050(BX)(DI*8), R12
-	TESTL   R12, R12
-	JZ      done
-	MOVWLZX 2054(BX)(DI*8), R14
-	MOVL    2048(BX)(DI*8), R10
-	BEXTRQ  R10, SI, R10
-	SHRXQ   R14, SI, SI
-	ADDL    R10, R12
-	MOVL    SI, DI
-	ANDL    $0x000001ff, DI
-	MOVWLZX 18434(BX)(DI*8), R13
+	SHRXQ   R10, DX, R11
+	MOVL    DX, R12
+	ANDL    $0x07, R12
+	SHRXQ   R12, (CX)(R11*1), SI
+	MOVWLZX 2050(BX)(DI*8), R13
 	TESTL   R13, R13
 	JZ      done
-	MOVWLZX 18438(BX)(DI*8), R11
-	MOVL    18432(BX)(DI*8), R10
-	BEXTRQ  R10, SI, R10
-	SHRXQ   R11, SI, SI
-	ADDL    R10, R13
-	MOVQ    AX, R10
-	SUBQ    R13, R10
-	CMPQ    R10, dst+0(FP)
-	JCS     done
+	MOVWLZX 2054(BX)(DI*8), R8
+	MOVL    2048(BX)(DI*8), R11
+	BEXTRQ  R11, SI, R11
+	SHRXQ   R8, SI, SI
+	ADDL    R11, R13
+	MOVL    SI, DI
+	ANDL    $0x000001ff, DI
+	MOVWLZX 18434(BX)(DI*8), R14
+	TESTL   R14, R14
+	JZ      done
+	MOVWLZX 18438(BX)(DI*8), R12
+	MOVL    18432(BX)(DI*8), R11
+	BEXTRQ  R11, SI, R11
+	SHRXQ   R12, SI, SI
 	ADDL    R11, R14
-	ADDQ    R14, DX
-	ANDNL   SI, R8, DI
 	MOVQ    AX, R11
-	ADDQ    R12, AX
-	CMPL    R13, $0x20
+	SUBQ    R14, R11
+	CMPQ    R11, dst+0(FP)
+	JCS     done
+	ADDL    R12, R8
+	ADDQ    R8, DX
+	ANDNL   SI, R9, DI
+	MOVQ    AX, R12
+	ADDQ    R13, AX
+	CMPL    R14, $0x20
 	JLS     near
 
 far:
-	VMOVDQU (R10), Y0
-	VMOVDQU Y0, (R11)
-	VMOVDQU 32(R10), Y0
-	VMOVDQU Y0, 32(R11)
-	ADDQ    $0x40, R10
+	VMOVDQU (R11), Y0
+	VMOVDQU Y0, (R12)
+	VMOVDQU 32(R11), Y0
+	VMOVDQU Y0, 32(R12)
 	ADDQ    $0x40, R11
-	CMPQ    R11, AX
+	ADDQ    $0x40, R12
+	CMPQ    R12, AX
 	JCS     far
 	JMP     next
 
 near:
-	CMPL           R13, $0x10
+	CMPL           R14, $0x10
 	JHI            once
-	VBROADCASTI128 (R10), Y0
-	LEAQ           periods<>+0(SB), R10
-	MOVL           R13, R12
-	SHLL           $0x05, R12
-	VPSHUFB        (R10)(R12*1), Y0, Y0
-	MOVBLZX        (R10)(R13*1), R13
+	VBROADCASTI128 (R11), Y0
+	LEAQ           periods<>+0(SB), R11
+	MOVL           R14, R13
+	SHLL           $0x05, R13
+	VPSHUFB        (R11)(R13*1), Y0, Y0
+	MOVBLZX        (R11)(R14*1), R14
 
 repeat:
-	VMOVDQU Y0, (R11)
-	ADDQ    R13, R11
-	VMOVDQU Y0, (R11)
-	ADDQ    R13, R11
-	VMOVDQU Y0, (R11)
-	ADDQ    R13, R11
-	CMPQ    R11, AX
+	VMOVDQU Y0, (R12)
+	ADDQ    R14, R12
+	VMOVDQU Y0, (R12)
+	ADDQ    R14, R12
+	VMOVDQU Y0, (R12)
+	ADDQ    R14, R12
+	CMPQ    R12, AX
 	JCS     repeat
 	JMP     next
 
 once:
-	VMOVDQU (R10), Y0
+	VMOVDQU (R11), Y0
 	JMP     repeat
 
 // func runEarlyAVX2(dst *byte, done int, lastDone int, src *byte, at int, lastAt int, tables *uint8) (newDone int, newAt int)
@@ -698,62 +700,62 @@ TEXT ·runEarlyAVX2(SB), NOSPLIT, $8-72
 	MOVQ    src+24(FP), CX
 	MOVQ    at+32(FP), DX
 	MOVQ    tables+48(FP), BX
-	MOVQ    lastDone+16(FP), R10
+	MOVQ    lastDone+16(FP), R11
 	ADDQ    dst+0(FP), AX
-	ADDQ    dst+0(FP), R10
-	MOVQ    R10, (SP)
-	MOVQ    $-2048, R8
-	MOVQ    $+3, R9
-	SHRXQ   R9, DX, R10
-	MOVL    DX, R11
-	ANDL    $0x07, R11
-	SHRXQ   R11, (CX)(R10*1), SI
-	ANDNL   SI, R8, DI
+	ADDQ    dst+0(FP), R11
+	MOVQ    R11, (SP)
+	MOVQ    $-2048, R9
+	MOVQ    $+3, R10
+	SHRXQ   R10, DX, R11
+	MOVL    DX, R12
+	ANDL    $0x07, R12
+	SHRXQ   R12, (CX)(R11*1), SI
+	ANDNL   SI, R9, DI
 	PCALIGN $0x40
 
 body:
-	SHRXQ   R9, DX, R10
-	MOVL    DX, R11
-	ANDL    $0x07, R11
-	SHRXQ   R11, (CX)(R10*1), SI
-	MOVBLZX (BX)(DI*1), R12
-	TESTL   R12, R12
+	SHRXQ   R10, DX, R11
+	MOVL    DX, R12
+	ANDL    $0x07, R12
+	SHRXQ   R12, (CX)(R11*1), SI
+	MOVBLZX (BX)(DI*1), R13
+	TESTL   R13, R13
 	JZ      match
-	SHRXQ   R12, SI, R14
-	ANDNL   R14, R8, R15
-	MOVL    2048(BX)(DI*8), R10
-	MOVWQSX 2050(BX)(DI*8), R11
-	BEXTRQ  R10, SI, R10
-	MOVQ    AX, R13
-	SUBQ    R10, R11
-	CMOVQPL BX, R13
-	LEAQ    (AX)(R11*1), R10
-	CMPQ    R10, dst+0(FP)
+	SHRXQ   R13, SI, R15
+	ANDNL   R15, R9, R8
+	MOVL    2048(BX)(DI*8), R11
+	MOVWQSX 2050(BX)(DI*8), R12
+	BEXTRQ  R11, SI, R11
+	MOVQ    AX, R14
+	SUBQ    R11, R12
+	CMOVQPL BX, R14
+	LEAQ    (AX)(R12*1), R11
+	CMPQ    R11, dst+0(FP)
 	JCS     done
-	ADDQ    R12, DX
-	MOVWLZX 2054(BX)(DI*8), R12
-	VMOVDQU (R13)(R11*1), X0
+	ADDQ    R13, DX
+	MOVWLZX 2054(BX)(DI*8), R13
+	VMOVDQU (R14)(R12*1), X0
 	VMOVDQU X0, (AX)
-	ADDQ    R12, AX
-	MOVBLZX (BX)(R15*1), R12
-	TESTL   R12, R12
-	JZ      match
-	SHRXQ   R12, R14, SI
-	ANDNL   SI, R8, DI
-	MOVL    2048(BX)(R15*8), R10
-	MOVWQSX 2050(BX)(R15*8), R11
-	BEXTRQ  R10, R14, R10
-	MOVQ    AX, R13
-	SUBQ    R10, R11
-	CMOVQPL BX, R13
-	LEAQ    (AX)(R11*1), R10
-	CMPQ    R10, dst+0(FP)
+	ADDQ    R13, AX
+	MOVBLZX (BX)(R8*1), R13
+	TESTL   R13, R13
+	JZ      secondMatch
+	SHRXQ   R13, R15, SI
+	ANDNL   SI, R9, DI
+	MOVL    2048(BX)(R8*8), R11
+	MOVWQSX 2050(BX)(R8*8), R12
+	BEXTRQ  R11, R15, R11
+	MOVQ    AX, R14
+	SUBQ    R11, R12
+	CMOVQPL BX, R14
+	LEAQ    (AX)(R12*1), R11
+	CMPQ    R11, dst+0(FP)
 	JCS     done
-	ADDQ    R12, DX
-	MOVWLZX 2054(BX)(R15*8), R12
-	VMOVDQU (R13)(R11*1), X0
+	ADDQ    R13, DX
+	MOVWLZX 2054(BX)(R8*8), R13
+	VMOVDQU (R14)(R12*1), X0
 	VMOVDQU X0, (AX)
-	ADDQ    R12, AX
+	ADDQ    R13, AX
 
 next:
 	CMPQ AX, (SP)
@@ -768,76 +770,78 @@ done:
 	VZEROUPPER
 	RET
 
+secondMatch:
+	MOVL R8, DI
+
 match:
-	SHRXQ   R9, DX, R10
-	MOVL    DX, R11
-	ANDL    $0x07, R11
-	SHRXQ   R11, (CX)(R10*1), SI
-	ANDNL   SI, R8, DI
-	MOVWLZX 2050(BX)(DI*8), R12
-	TESTL   R12, R12
-	JZ      done
-	MOVWLZX 2054(BX)(DI*8), R14
-	MOVL    2048(BX)(DI*8), R10
-	BEXTRQ  R10, SI, R10
-	SHRXQ   R14, SI, SI
-	ADDL    R10, R12
-	MOVL    SI, DI
-	ANDL    $0x000001ff, DI
-	MOVWLZX 18434(BX)(DI*8), R13
+	SHRXQ   R10, DX, R11
+	MOVL    DX, R12
+	ANDL    $0x07, R12
+	SHRXQ   R12, (CX)(R11*1), SI
+	MOVWLZX 2050(BX)(DI*8), R13
 	TESTL   R13, R13
 	JZ      done
-	MOVWLZX 18438(BX)(DI*8), R11
-	MOVL    18432(BX)(DI*8), R10
-	BEXTRQ  R10, SI, R10
-	SHRXQ   R11, SI, SI
-	ADDL    R10, R13
-	MOVQ    AX, R10
-	SUBQ    R13, R10
-	CMPQ    R10, dst+0(FP)
-	JCS     done
+	MOVWLZX 2054(BX)(DI*8), R8
+	MOVL    2048(BX)(DI*8), R11
+	BEXTRQ  R11, SI, R11
+	SHRXQ   R8, SI, SI
+	ADDL    R11, R13
+	MOVL    SI, DI
+	ANDL    $0x000001ff, DI
+	MOVWLZX 18434(BX)(DI*8), R14
+	TESTL   R14, R14
+	JZ      done
+	MOVWLZX 18438(BX)(DI*8), R12
+	MOVL    18432(BX)(DI*8), R11
+	BEXTRQ  R11, SI, R11
+	SHRXQ   R12, SI, SI
 	ADDL    R11, R14
-	ADDQ    R14, DX
-	ANDNL   SI, R8, DI
 	MOVQ    AX, R11
-	ADDQ    R12, AX
-	CMPL    R13, $0x20
+	SUBQ    R14, R11
+	CMPQ    R11, dst+0(FP)
+	JCS     done
+	ADDL    R12, R8
+	ADDQ    R8, DX
+	ANDNL   SI, R9, DI
+	MOVQ    AX, R12
+	ADDQ    R13, AX
+	CMPL    R14, $0x20
 	JLS     near
 
 far:
-	VMOVDQU (R10), Y0
-	VMOVDQU Y0, (R11)
-	VMOVDQU 32(R10), Y0
-	VMOVDQU Y0, 32(R11)
-	ADDQ    $0x40, R10
+	VMOVDQU (R11), Y0
+	VMOVDQU Y0, (R12)
+	VMOVDQU 32(R11), Y0
+	VMOVDQU Y0, 32(R12)
 	ADDQ    $0x40, R11
-	CMPQ    R11, AX
+	ADDQ    $0x40, R12
+	CMPQ    R12, AX
 	JCS     far
 	JMP     next
 
 near:
-	CMPL           R13, $0x10
+	CMPL           R14, $0x10
 	JHI            once
-	VBROADCASTI128 (R10), Y0
-	LEAQ           periods<>+0(SB), R10
-	MOVL           R13, R12
-	SHLL           $0x05, R12
-	VPSHUFB        (R10)(R12*1), Y0, Y0
-	MOVBLZX        (R10)(R13*1), R13
+	VBROADCASTI128 (R11), Y0
+	LEAQ           periods<>+0(SB), R11
+	MOVL           R14, R13
+	SHLL           $0x05, R13
+	VPSHUFB        (R11)(R13*1), Y0, Y0
+	MOVBLZX        (R11)(R14*1), R14
 
 repeat:
-	VMOVDQU Y0, (R11)
-	ADDQ    R13, R11
-	VMOVDQU Y0, (R11)
-	ADDQ    R13, R11
-	VMOVDQU Y0, (R11)
-	ADDQ    R13, R11
-	CMPQ    R11, AX
+	VMOVDQU Y0, (R12)
+	ADDQ    R14, R12
+	VMOVDQU Y0, (R12)
+	ADDQ    R14, R12
+	VMOVDQU Y0, (R12)
+	ADDQ    R14, R12
+	CMPQ    R12, AX
 	JCS     repeat
 	JMP     next
 
 once:
-	VMOVDQU (R10), Y0
+	VMOVDQU (R11), Y0
 	JMP     repeat
 
 // func runBytesAVX2(dst *byte, done int, lastDone int, src *byte, at int, lastAt int, tables *uint8) (newDone int, newAt int)
@@ -953,13 +957,13 @@ done:
 	MOVQ DX, newAt+64(FP)
 	VZEROUPPER
 	RET
+	MOVL AX, DI
 
 match:
 	SHRXQ   R9, DX, R10
 	MOVL    DX, R11
 	ANDL    $0x07, R11
 	SHRXQ   R11, (CX)(R10*1), SI
-	ANDNL   SI, R8, DI
 	MOVWLZX 2050(BX)(DI*8), R12
 	TESTL   R12, R12
 	JZ      done
