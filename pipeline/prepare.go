@@ -161,7 +161,13 @@ func (p *plan) orderTasks(files [][]*source.File) {
 func (p *plan) shareMemory(workers, perCase int) {
 	field := 4 * p.target.Len() * len(p.truth.parts)
 	// Fields too large for a case on every worker are shared out by tile instead.
-	p.atOnce = max(1, min(workers, min(workers*256*megabyte, room()/2)/perCase, len(p.tasks)))
+	// A large ensemble keeps several workers busy by itself.
+	members := 0
+	for _, at := range p.tasks[0].cases[0].forecasts {
+		members = max(members, at[0].Members())
+	}
+	team := max(1, min(members/16, p.target.Len()>>16))
+	p.atOnce = max(1, min((workers+team-1)/team, min(workers*256*megabyte, room()/2)/perCase, len(p.tasks)))
 
 	kept, leads, levels := 1, map[grid.Lead]bool{}, len(p.lines)
 	for _, t := range p.tasks {
