@@ -4,6 +4,7 @@ import "sync"
 
 // An arena hands out temporaries, and takes them all back at once.
 type arena struct {
+	pool       *arenaPool
 	size       int
 	fields     buffers[float32]
 	columns    buffers[float64]
@@ -20,14 +21,21 @@ func (a *arena) reset() {
 	a.fields.used, a.columns.used, a.counts.used, a.longCounts.used, a.words.used = 0, 0, 0, 0, 0
 }
 
-// Workspaces are arenas for large tables, pooled apart from the tiles' small ones.
-var workspaces = sync.Pool{New: func() any { return new(arena) }}
+// An arenaPool is for one use, so that its arenas need not grow to suit every other.
+type arenaPool struct{ sync.Pool }
 
-func newWorkspace() *arena { return workspaces.Get().(*arena) }
+var jobMemory, tableMemory arenaPool
+
+func (p *arenaPool) get() *arena {
+	if a, ok := p.Get().(*arena); ok {
+		return a
+	}
+	return &arena{pool: p}
+}
 
 func (a *arena) release() {
 	a.reset()
-	workspaces.Put(a)
+	a.pool.Put(a)
 }
 
 type buffers[T any] struct {

@@ -27,11 +27,11 @@ var fractionSums = &statistic{
 type sweep struct {
 	job              *job
 	model, threshold int
-	slots            []*slot  // a window each
-	sample           bitset   // the common sample where the threshold is known; nil if that is everywhere
-	centres          []bitset // by window: the points that missing cells leave as centres
-	plain            bool     // plainTables will do
-	south, north     int      // the reach of the largest window; also west and east
+	slots            []*slot   // a window each
+	sample           bitset    // the common sample where the threshold is known; nil if that is everywhere
+	centres          []bitset  // by window: the points that missing cells leave as centres
+	events           eventBits // nil unless plainTables will do
+	south, north     int       // the reach of the largest window; also west and east
 }
 
 // A strip is the centres in the rows from lo and below hi.
@@ -58,7 +58,7 @@ func (j *job) sumFractions(ctx context.Context) error {
 		rows, sweeps := j.domain.rows(), j.sweeps(m)
 		strips := max(1, rows/max(128, 4*slices.Max(j.options.Windows)))
 		err := j.reduce(ctx, strips, func(i int, sums [][]float64) error {
-			return sweepStrip(ctx, j, sweeps, strip{i * rows / strips, (i + 1) * rows / strips}, sums[m])
+			return sweepStrip(ctx, sweeps, strip{i * rows / strips, (i + 1) * rows / strips}, sums[m])
 		})
 		if err != nil {
 			return err
@@ -86,7 +86,9 @@ func (j *job) sweeps(model int) []*sweep {
 		}
 		s := &sweep{job: j, model: model, threshold: k, sample: sample}
 		s.south, s.north = reach(slices.Max(j.options.Windows))
-		s.plain = !varies && len(j.Forecasts[model].Members) == 1 && (s.narrow() || !j.weighsCentres())
+		if j.events[model] != nil {
+			s.events = j.events[model][k]
+		}
 		for i := range p.slots {
 			if w := &p.slots[i]; w.statistic == fractionSums && w.threshold == k {
 				s.slots = append(s.slots, w)
@@ -122,24 +124,21 @@ func (j *job) weighsCentres() bool {
 }
 
 // narrow reports whether 16 bits can count the cells of every window.
-func (s *sweep) narrow() bool { return s.south+s.north < kernel.MaxWidth16 }
+func (j *job) narrow() bool { return slices.Max(j.options.Windows) <= kernel.MaxWidth16 }
 
 // sweepStrip runs one model's sweeps, which add to separate terms of sums.
-func sweepStrip(ctx context.Context, j *job, sweeps []*sweep, st strip, sums []float64) error {
-	shared := newWorkspace()
-	defer shared.release()
-	events := markEvents(j, sweeps, st, shared)
+func sweepStrip(ctx context.Context, sweeps []*sweep, st strip, sums []float64) error {
 	return parallel.For(ctx, len(sweeps), func(i int) error {
-		s, memory := sweeps[i], newWorkspace()
+		s, memory := sweeps[i], tableMemory.get()
 		defer memory.release()
 		var sat tables
 		switch {
-		case !s.plain:
+		case s.events[truthField] == nil:
 			sat = newGeneralTables(s, st, memory)
-		case s.narrow():
-			sat = newPlainTables(s, st, events[i], &memory.counts, memory)
+		case s.job.narrow():
+			sat = newPlainTables(s, st, &memory.counts, memory)
 		default:
-			sat = newPlainTables(s, st, events[i], &memory.longCounts, memory)
+			sat = newPlainTables(s, st, &memory.longCounts, memory)
 		}
 		return s.run(ctx, sat, st, sums)
 	})

@@ -86,7 +86,7 @@ func (s *sweep) padBits(padded, cells bitset, lo int) {
 // complete returns the points whose window, as far as it lies in the grid, is
 // all in the sample.
 func (s *sweep) complete(window int) bitset {
-	d, memory := s.job.domain, newWorkspace()
+	d, memory := s.job.domain, tableMemory.get()
 	defer memory.release()
 	south, _ := reach(window)
 	missing, gaps := bitset(memory.words.getStale(len(s.sample))), newBitmap(-south, d.rows(), s.width(), memory)

@@ -2,50 +2,50 @@ package metrics
 
 import (
 	"math"
-	"slices"
 
 	"github.com/gridverify/gridverify/internal/kernel"
 )
 
-// eventBits are the events of a strip in the forecast and in the truth.
-type eventBits struct {
-	fields [2]bitset
-	origin int // the point of the first bit
-}
+// eventBits are where a threshold is met in the common sample, by truthField and valueField.
+type eventBits [2]bitset
 
-// markEvents returns the events of each plain sweep. They all have the same
-// windows and sample, so one reading of the fields serves every threshold.
-func markEvents(j *job, sweeps []*sweep, st strip, memory *arena) []eventBits {
-	events := make([]eventBits, len(sweeps))
-	i := slices.IndexFunc(sweeps, func(s *sweep) bool { return s.plain })
-	if i < 0 {
-		return events
-	}
-	t, like := newTile(j), sweeps[i]
-	defer t.release()
-	first, end := like.rows(st)
-	lo, hi := first*j.domain.columns/64*64, end*j.domain.columns
-	for i, s := range sweeps {
-		if s.plain {
-			events[i] = eventBits{[2]bitset{memory.words.getStale(words(hi - lo)), memory.words.getStale(words(hi - lo))}, lo}
+// makeEvents makes room for the events of the sweeps that plainTables will do.
+func (j *job) makeEvents() {
+	j.events = make([][]eventBits, len(j.plans))
+	for m, p := range j.plans {
+		if p.find(fractionSums) == nil || len(j.Forecasts[m].Members) > 1 || !j.narrow() && j.weighsCentres() {
+			continue
+		}
+		j.events[m] = make([]eventBits, len(j.options.Thresholds))
+		for k, threshold := range j.options.Thresholds {
+			if _, varies := threshold.ClimateQuantile(); !varies {
+				j.events[m][k] = eventBits{j.memory.words.getStale(len(j.sample)), j.memory.words.getStale(len(j.sample))}
+			}
 		}
 	}
-	for at := lo; at < hi; at += tileSize {
-		t.moveTo(at, min(at+tileSize, hi))
-		t.load(like.model)
+}
+
+// markEvents fills in the tile's part of them, while its fields are in the cache.
+func (t *tile) markEvents() {
+	sample := t.job.sample[t.lo/64:][:words(t.len())]
+	whole := sample.covers(t.len())
+	for m, thresholds := range t.job.events {
+		if thresholds == nil {
+			continue
+		}
+		t.load(m)
 		for field, x := range [...][]float32{truthField: t.o, valueField: t.values()} {
-			for i, s := range sweeps {
-				if !s.plain {
+			for k, events := range thresholds {
+				if events[field] == nil {
 					continue
 				}
-				marks := events[i].fields[field][(at-lo)/64:][:words(len(x))]
-				if t.event(s.threshold, field).mark(marks, x); s.sample != nil {
-					marks.intersect(s.sample[at/64:][:len(marks)])
+				marks := events[field][t.lo/64:][:len(sample)]
+				if t.event(k, field).mark(marks, x); !whole {
+					marks.intersect(sample)
 				}
 			}
 		}
 	}
-	return events
 }
 
 // mark sets b where x meets a single limit. Where x is missing it may do either.
@@ -71,18 +71,18 @@ type bitTable[T kernel.Count] struct {
 	bits bitmap
 }
 
-func newPlainTables[T kernel.Count](s *sweep, st strip, events eventBits, counts *buffers[T], memory *arena) *plainTables[T] {
+func newPlainTables[T kernel.Count](s *sweep, st strip, counts *buffers[T], memory *arena) *plainTables[T] {
 	first, end := s.rows(st)
-	table := func(cells bitset, origin int) bitTable[T] {
+	table := func(cells bitset) bitTable[T] {
 		bits := newBitmap(first, end, s.width(), memory)
 		for row := first; row < end; row++ {
-			s.padBits(bits.row(row), cells, row*s.job.domain.columns-origin)
+			s.padBits(bits.row(row), cells, row*s.job.domain.columns)
 		}
-		return bitTable[T]{newRing(s, st, counts), bits}
+		return bitTable[T]{newRing(s, st, counts, memory), bits}
 	}
-	x := &plainTables[T]{f: table(events.fields[valueField], events.origin), o: table(events.fields[truthField], events.origin)}
+	x := &plainTables[T]{f: table(s.events[valueField]), o: table(s.events[truthField])}
 	if s.job.options.Edge == validEdge {
-		x.cells, x.scaled = table(s.job.sample, 0), memory.columns.getStale(s.job.domain.columns)
+		x.cells, x.scaled = table(s.job.sample), memory.columns.getStale(s.job.domain.columns)
 	}
 	return x
 }

@@ -8,26 +8,27 @@ import (
 
 // A ring holds the latest levels of a table. The first is zero.
 type ring[T kernel.Count | float64] struct {
+	values []T
+	starts []uint64 // of each level from the first on; those far apart share memory
 	first  int
-	levels [][]T // from the first on; those far apart share memory
-	margin int   // the padding on the west
+	length int // of a level
+	margin int // the padding on the west
 }
 
-func newRing[T kernel.Count | float64](s *sweep, st strip, memory *buffers[T]) ring[T] {
+func newRing[T kernel.Count | float64](s *sweep, st strip, values *buffers[T], memory *arena) ring[T] {
 	const lead = 16 // a level is a zero and then its sums, which start on a vector's boundary
 	first, end := s.rows(st)
-	r := ring[T]{first, make([][]T, end-first+1), s.margin()}
-	stride, kept := lead+s.width(), min(s.south+s.north+2, len(r.levels))
-	values := memory.getStale(kept * stride)
-	for k := range r.levels {
-		r.levels[k] = values[k%kept*stride:][lead-1 : stride]
-		r.levels[k][0] = 0
+	stride, kept := lead+s.width(), min(s.south+s.north+2, end-first+1)
+	r := ring[T]{values.getStale(kept * stride), memory.words.getStale(end - first + 1), first, 1 + s.width(), s.margin()}
+	for k := range r.starts {
+		r.starts[k] = uint64(k%kept*stride + lead - 1)
+		r.values[r.starts[k]] = 0
 	}
-	clear(r.levels[0])
+	clear(r.level(first))
 	return r
 }
 
-func (r *ring[T]) level(k int) []T { return r.levels[k-r.first] }
+func (r *ring[T]) level(k int) []T { return r.values[r.starts[k-r.first]:][:r.length] }
 
 // inRow returns the sum of a row's padded cells from lo and below hi.
 func (r *ring[T]) inRow(row, lo, hi int) T {
@@ -60,13 +61,13 @@ func newGeneralTables(s *sweep, st strip, memory *arena) *generalTables {
 	wide, columns := &memory.columns, s.job.domain.columns
 	x := &generalTables{
 		sweep: s, unit: memberShare * float64(len(s.job.Forecasts[s.model].Members)),
-		f: newRing(s, st, wide), o: newRing(s, st, wide),
-		centreF: newRing(s, st, wide), centreO: newRing(s, st, wide),
+		f: newRing(s, st, wide, memory), o: newRing(s, st, wide, memory),
+		centreF: newRing(s, st, wide, memory), centreO: newRing(s, st, wide, memory),
 		row:     wide.get(s.width()),
 		windows: kernel.Windows{F: wide.get(columns), O: wide.get(columns), Cells: wide.get(columns)},
 	}
 	if s.job.options.Edge == validEdge {
-		x.cells = newRing(s, st, wide)
+		x.cells = newRing(s, st, wide, memory)
 	}
 	return x
 }
@@ -100,7 +101,7 @@ func (x *generalTables) push(t *tile, row int) {
 	}
 	kernel.AddRunningSum(x.f.level(row + 1)[1:], x.f.level(row)[1:], f)
 	kernel.AddRunningSum(x.o.level(row + 1)[1:], x.o.level(row)[1:], o)
-	if x.cells.levels != nil {
+	if x.cells.values != nil {
 		kernel.Scale(x.row, present, 1)
 		kernel.AddRunningSum(x.cells.level(row + 1)[1:], x.cells.level(row)[1:], x.row)
 	}
@@ -110,7 +111,7 @@ func (x *generalTables) score(t *tile, s *slot, row, bottom, top int) {
 	w := &x.windows
 	kernel.WindowSums(w.F, x.f.band(s.window, bottom, top))
 	kernel.WindowSums(w.O, x.o.band(s.window, bottom, top))
-	if x.cells.levels != nil {
+	if x.cells.values != nil {
 		kernel.WindowSums(w.Cells, x.cells.band(s.window, bottom, top))
 	} else {
 		w.Cells[0] = float64(s.window * s.window)

@@ -21,6 +21,7 @@ func Screen(d *Domain, c *Case, k float64) (truth []float32, dropped int) {
 	if err != nil || len(c.Forecasts) == 0 {
 		return truth, 0
 	}
+	defer j.memory.release()
 	eachTile := func(visit func(t *tile)) {
 		for task := range j.tasks() {
 			_ = j.eachTile(task, func(t *tile) error { visit(t); return nil })

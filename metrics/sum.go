@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 	"sync/atomic"
 
 	"github.com/gridverify/gridverify/internal/parallel"
@@ -21,15 +20,16 @@ const (
 // A job is one case being summed.
 type job struct {
 	*Case
-	domain     *Domain
-	options    *Options
-	pointwise  bool
-	plans      []*plan     // by model
-	sums       [][]float64 // by model: a row a region, or a row a point
-	sample     bitset      // the common sample; filled in by the tiles
-	makeSample sync.Once
-	limits     []fieldLimits // by model, if there are percentile thresholds
-	hopeful    atomic.Bool   // no value is known to be missing, and the sums would show one
+	domain    *Domain
+	options   *Options
+	memory    *arena
+	pointwise bool
+	plans     []*plan       // by model
+	sums      [][]float64   // by model: a row a region, or a row a point
+	sample    bitset        // the common sample; filled in by the tiles
+	events    [][]eventBits // by model and threshold; filled in by the tiles
+	limits    []fieldLimits // by model, if there are percentile thresholds
+	hopeful   atomic.Bool   // no value is known to be missing, and the sums would show one
 }
 
 // Sum returns the sums of one whole case, by model and then by region. A score
@@ -39,11 +39,16 @@ func (s *Scorer) Sum(ctx context.Context, d *Domain, c *Case) ([][]Sums, error) 
 	if err != nil {
 		return nil, err
 	}
+	defer j.memory.release()
 	j.hopeful.Store((c.Climatology != nil || !s.needs.Climatology) && !slices.ContainsFunc(j.plans, func(p *plan) bool { return !p.showsGaps }))
+	spatial := s.needs.Rows && d.columns > 0 && d.points > 0
+	if spatial {
+		j.makeEvents()
+	}
 	if err := j.reduce(ctx, j.tasks(), j.sumTiles); err != nil {
 		return nil, err
 	}
-	if s.needs.Rows && d.columns > 0 && d.points > 0 {
+	if spatial {
 		if err := errors.Join(j.sumGradients(ctx), j.sumFractions(ctx)); err != nil {
 			return nil, err
 		}
@@ -68,6 +73,7 @@ func (s *Scorer) SumPoints(ctx context.Context, d *Domain, c *Case) ([]*Table, e
 	if err != nil {
 		return nil, err
 	}
+	defer j.memory.release()
 	if err := parallel.For(ctx, j.tasks(), func(i int) error { return j.sumTiles(i, j.sums) }); err != nil {
 		return nil, err
 	}
@@ -110,7 +116,8 @@ func newJob(d *Domain, c *Case, o *Options) (*job, error) {
 	if err := c.check(d.points); err != nil {
 		return nil, err
 	}
-	return &job{Case: c, domain: d, options: o}, nil
+	memory := jobMemory.get()
+	return &job{Case: c, domain: d, options: o, memory: memory, sample: memory.words.getStale(words(d.points))}, nil
 }
 
 func (j *job) tasks() int { return (j.domain.points + taskSize - 1) / taskSize }
@@ -118,19 +125,19 @@ func (j *job) tasks() int { return (j.domain.points + taskSize - 1) / taskSize }
 // reduce runs n tasks, each into empty sums of its own, and adds those to the
 // job's in order.
 func (j *job) reduce(ctx context.Context, n int, task func(i int, sums [][]float64) error) error {
+	const apart = 16 // values, so that no two workers write to one cache line
 	if n == 1 && ctx.Err() == nil {
 		return task(0, j.sums)
 	}
 	for first := 0; first < n; first += waveSize {
 		parts := make([][][]float64, min(waveSize, n-first))
-		err := parallel.For(ctx, len(parts), func(i int) error {
-			parts[i] = slices.Clone(j.sums)
-			for m, rows := range j.sums {
-				parts[i][m] = make([]float64, len(rows))
+		j.memory.columns.used = 0
+		for i := range parts {
+			for _, rows := range j.sums {
+				parts[i] = append(parts[i], j.memory.columns.get(len(rows) + apart)[:len(rows)])
 			}
-			return task(first+i, parts[i])
-		})
-		if err != nil {
+		}
+		if err := parallel.For(ctx, len(parts), func(i int) error { return task(first+i, parts[i]) }); err != nil {
 			return err
 		}
 		for _, part := range parts {
@@ -178,7 +185,10 @@ func (j *job) sumTiles(task int, sums [][]float64) error {
 			clear(rows)
 		}
 	}
-	return j.eachTile(task, func(t *tile) error { return t.sum(sums) })
+	return j.eachTile(task, func(t *tile) error {
+		t.markEvents()
+		return t.sum(sums)
+	})
 }
 
 func (t *tile) sum(sums [][]float64) error {

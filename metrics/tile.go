@@ -72,11 +72,10 @@ func (t *tile) cut(x []float32) []float32 { return cut(x, t.lo, t.hi) }
 // has a point if any member does.
 func (t *tile) findSample() {
 	n := words(t.len())
-	t.job.makeSample.Do(func() { t.job.sample = make(bitset, words(t.job.domain.points)) })
 	sample := t.job.sample[t.lo/64:][:n]
 	kernel.MarkFinite(sample, t.cut(t.job.Truth))
 	sample.keepFinite(t.cut(t.job.TruthV))
-	member, some := bitset(t.scratch.words.get(n)), bitset(t.scratch.words.get(n))
+	member, some := bitset(t.scratch.words.getStale(n)), bitset(t.scratch.words.getStale(n))
 	for m := range t.job.Forecasts {
 		f := &t.job.Forecasts[m]
 		clear(some)

@@ -18,6 +18,8 @@ const (
 )
 
 const (
+	signless32 = 0x7fffffff7fffffff // twice
+	infinity32 = 0x7f8000007f800000
 	signless64 = 0x7fffffffffffffff
 	infinity64 = 0x7ff0000000000000
 	sliceBytes = 24

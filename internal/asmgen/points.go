@@ -14,7 +14,7 @@ const (
 )
 
 func pointKernels() {
-	markWithin()
+	markFinite()
 	countWithin()
 	countBelow()
 	weighClasses()
@@ -26,18 +26,15 @@ func pointKernels() {
 	distances()
 }
 
-// between returns a function that emits the mask of the values from low to high.
-func between() func(Mem) reg.VecVirtual {
-	low, high := broadcast(VBROADCASTSS, "low"), broadcast(VBROADCASTSS, "high")
-	return func(m Mem) reg.VecVirtual {
-		v := load(m)
-		return op(VANDPS, compare(VCMPPS, greaterEqual, low, v), compare(VCMPPS, lessEqual, high, v))
-	}
-}
-
-func markWithin() {
-	function("markWithin", "(bits *uint64, x *float32, low, high float32, n int)")
-	mark(between())
+func markFinite() {
+	function("markFinite", "(bits *uint64, x *float32, n int)")
+	signless, infinity := constant(signless32), constant(infinity32)
+	mark(func(m Mem) reg.VecVirtual {
+		if m.Disp%64 == 0 { // this is the first pass over a field
+			PREFETCHT1(m.Offset(2 * ahead))
+		}
+		return compare(VCMPPS, less, infinity, op(VANDPS, m, signless))
+	})
 }
 
 // mark emits a function that sets bits where x passes a test.
@@ -61,7 +58,12 @@ func mark(test func(Mem) reg.VecVirtual) {
 
 func countWithin() {
 	function("countWithin", "(counts *uint16, x *float32, low, high float32, n int)")
-	counts, x, within := arrayOf("counts", 2), arrayOf("x", 4), between()
+	counts, x := arrayOf("counts", 2), arrayOf("x", 4)
+	low, high := broadcast(VBROADCASTSS, "low"), broadcast(VBROADCASTSS, "high")
+	within := func(m Mem) reg.VecVirtual {
+		v := load(m)
+		return op(VANDPS, compare(VCMPPS, greaterEqual, low, v), compare(VCMPPS, lessEqual, high, v))
+	}
 	loop(16, func(i reg.Register) { count(counts.at(i), within(x.at(i)), within(x.at(i).Offset(32))) })
 	finish()
 }
@@ -169,7 +171,7 @@ func addDeviations() {
 func gather() {
 	function("gather", "(rows *float32, present *uint16, members *[]float32, lo, n int)")
 	rows, members, lo := argument("rows"), argument("members"), argument("lo")
-	signless, infinity, counts := constant(0x7fffffff7fffffff), constant(0x7f8000007f800000), zeros(rowBytes/32)
+	signless, infinity, counts := constant(signless32), constant(infinity32), zeros(rowBytes/32)
 	loop(1, func(reg.Register) {
 		x := array{GP64(), 4}
 		MOVQ(Mem{Base: members}, x.base)

@@ -24,7 +24,6 @@ const (
 // MaxRatio is the most that deflate can shrink data.
 const MaxRatio = 1032
 
-
 // A Pipeline describes the chunks of one variable.
 type Pipeline struct {
 	Filters    []Filter // in the order that they were applied

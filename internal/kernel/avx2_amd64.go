@@ -3,7 +3,7 @@
 package kernel
 
 //go:noescape
-func markWithinAVX2(bits *uint64, x *float32, low float32, high float32, n int)
+func markFiniteAVX2(bits *uint64, x *float32, n int)
 
 //go:noescape
 func countWithinAVX2(counts *uint16, x *float32, low float32, high float32, n int)

@@ -2,69 +2,61 @@
 
 #include "textflag.h"
 
-// func markWithinAVX2(bits *uint64, x *float32, low float32, high float32, n int)
-// Requires: AVX, AVX2
-TEXT ·markWithinAVX2(SB), NOSPLIT, $0-32
-	VBROADCASTSS low+16(FP), Y0
-	VBROADCASTSS high+20(FP), Y1
+// func markFiniteAVX2(bits *uint64, x *float32, n int)
+// Requires: AVX, AVX2, MMX+
+TEXT ·markFiniteAVX2(SB), NOSPLIT, $0-24
+	MOVQ         $0x7fffffff7fffffff, AX
+	VMOVQ        AX, X0
+	VPBROADCASTQ X0, Y0
+	MOVQ         $0x7f8000007f800000, AX
+	VMOVQ        AX, X1
+	VPBROADCASTQ X1, Y1
 	MOVQ         bits+0(FP), AX
 	MOVQ         x+8(FP), CX
 	MOVQ         $0x0703060205010400, DX
 	VMOVQ        DX, X2
 	VPBROADCASTQ X2, Y2
 	VPMOVZXBD    X2, Y2
-	MOVQ         n+24(FP), BX
+	MOVQ         n+16(FP), BX
 	XORQ         DX, DX
 
 loop:
-	VMOVDQU   96(CX)(DX*4), Y3
-	VCMPPS    $0x1d, Y0, Y3, Y4
-	VCMPPS    $0x12, Y1, Y3, Y3
-	VANDPS    Y4, Y3, Y3
-	VMOVDQU   64(CX)(DX*4), Y4
-	VCMPPS    $0x1d, Y0, Y4, Y5
-	VCMPPS    $0x12, Y1, Y4, Y4
-	VANDPS    Y5, Y4, Y4
-	VPACKSSDW Y3, Y4, Y3
-	VMOVDQU   32(CX)(DX*4), Y4
-	VCMPPS    $0x1d, Y0, Y4, Y5
-	VCMPPS    $0x12, Y1, Y4, Y4
-	VANDPS    Y5, Y4, Y4
-	VMOVDQU   (CX)(DX*4), Y5
-	VCMPPS    $0x1d, Y0, Y5, Y6
-	VCMPPS    $0x12, Y1, Y5, Y5
-	VANDPS    Y6, Y5, Y5
-	VPACKSSDW Y4, Y5, Y4
-	VPACKSSWB Y3, Y4, Y3
-	VPERMD    Y3, Y2, Y3
-	VPMOVMSKB Y3, SI
-	MOVL      SI, (AX)
-	VMOVDQU   224(CX)(DX*4), Y3
-	VCMPPS    $0x1d, Y0, Y3, Y4
-	VCMPPS    $0x12, Y1, Y3, Y3
-	VANDPS    Y4, Y3, Y3
-	VMOVDQU   192(CX)(DX*4), Y4
-	VCMPPS    $0x1d, Y0, Y4, Y5
-	VCMPPS    $0x12, Y1, Y4, Y4
-	VANDPS    Y5, Y4, Y4
-	VPACKSSDW Y3, Y4, Y3
-	VMOVDQU   160(CX)(DX*4), Y4
-	VCMPPS    $0x1d, Y0, Y4, Y5
-	VCMPPS    $0x12, Y1, Y4, Y4
-	VANDPS    Y5, Y4, Y4
-	VMOVDQU   128(CX)(DX*4), Y5
-	VCMPPS    $0x1d, Y0, Y5, Y6
-	VCMPPS    $0x12, Y1, Y5, Y5
-	VANDPS    Y6, Y5, Y5
-	VPACKSSDW Y4, Y5, Y4
-	VPACKSSWB Y3, Y4, Y3
-	VPERMD    Y3, Y2, Y3
-	VPMOVMSKB Y3, SI
-	MOVL      SI, 4(AX)
-	ADDQ      $0x08, AX
-	ADDQ      $0x00000040, DX
-	CMPQ      DX, BX
-	JLT       loop
+	VANDPS     96(CX)(DX*4), Y0, Y3
+	VCMPPS     $0x11, Y1, Y3, Y3
+	PREFETCHT1 4160(CX)(DX*4)
+	VANDPS     64(CX)(DX*4), Y0, Y4
+	VCMPPS     $0x11, Y1, Y4, Y4
+	VPACKSSDW  Y3, Y4, Y3
+	VANDPS     32(CX)(DX*4), Y0, Y4
+	VCMPPS     $0x11, Y1, Y4, Y4
+	PREFETCHT1 4096(CX)(DX*4)
+	VANDPS     (CX)(DX*4), Y0, Y5
+	VCMPPS     $0x11, Y1, Y5, Y5
+	VPACKSSDW  Y4, Y5, Y4
+	VPACKSSWB  Y3, Y4, Y3
+	VPERMD     Y3, Y2, Y3
+	VPMOVMSKB  Y3, SI
+	MOVL       SI, (AX)
+	VANDPS     224(CX)(DX*4), Y0, Y3
+	VCMPPS     $0x11, Y1, Y3, Y3
+	PREFETCHT1 4288(CX)(DX*4)
+	VANDPS     192(CX)(DX*4), Y0, Y4
+	VCMPPS     $0x11, Y1, Y4, Y4
+	VPACKSSDW  Y3, Y4, Y3
+	VANDPS     160(CX)(DX*4), Y0, Y4
+	VCMPPS     $0x11, Y1, Y4, Y4
+	PREFETCHT1 4224(CX)(DX*4)
+	VANDPS     128(CX)(DX*4), Y0, Y5
+	VCMPPS     $0x11, Y1, Y5, Y5
+	VPACKSSDW  Y4, Y5, Y4
+	VPACKSSWB  Y3, Y4, Y3
+	VPERMD     Y3, Y2, Y3
+	VPMOVMSKB  Y3, SI
+	MOVL       SI, 4(AX)
+	ADDQ       $0x08, AX
+	ADDQ       $0x00000040, DX
+	CMPQ       DX, BX
+	JLT        loop
 	VZEROUPPER
 	RET
 

@@ -32,20 +32,17 @@ func IsFinite(x float32) bool {
 	return math.Float32bits(x)&exponent != exponent
 }
 
-// MarkFinite is [MarkWithin] for the values that are finite.
-func MarkFinite(bits []uint64, x []float32) { MarkWithin(bits, x, -math.MaxFloat32, math.MaxFloat32) }
-
-// MarkWithin sets bit i%64 of bits[i/64] where low <= x[i] <= high, and clears
-// the rest of those words.
-func MarkWithin(bits []uint64, x []float32, low, high float32) {
+// MarkFinite sets bit i%64 of bits[i/64] where x[i] is finite, and clears the rest
+// of those words.
+func MarkFinite(bits []uint64, x []float32) {
 	bits = bits[:(len(x)+63)/64]
 	done := vectorPart(len(x), 64)
 	if done > 0 {
-		markWithinAVX2(&bits[0], &x[0], low, high, done)
+		markFiniteAVX2(&bits[0], &x[0], done)
 	}
 	clear(bits[done/64:])
 	for i := done; i < len(x); i++ {
-		if low <= x[i] && x[i] <= high {
+		if IsFinite(x[i]) {
 			bits[i/64] |= 1 << (i % 64)
 		}
 	}
