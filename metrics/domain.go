@@ -80,6 +80,10 @@ var ones = kernel.Ones[:tileSize]
 // that are in sample. They count their points from origin.
 func (d *Domain) spans(dst []span, origin, lo, hi int, sample bitset) []span {
 	for r, region := range d.regions {
+		if region == nil && sample == nil {
+			dst = d.weigh(dst, r, origin, lo, hi)
+			continue
+		}
 		for a, b := region.run(lo, hi); a < hi; a, b = region.run(b, hi) {
 			for start, end := sample.run(a, b); start < b; start, end = sample.run(end, b) {
 				dst = d.weigh(dst, r, origin, start, end)
@@ -98,7 +102,9 @@ func (d *Domain) weigh(dst []span, region, origin, lo, hi int) []span {
 		} else if d.pointWeights != nil {
 			w = d.pointWeights[lo:]
 		}
-		dst = append(dst, span{lo - origin, end - origin, region, scale, w[:end-lo]})
+		dst = append(dst, span{})
+		s := &dst[len(dst)-1] // filled in place: copying it from the stack would stall
+		s.lo, s.hi, s.row, s.scale, s.w = lo-origin, end-origin, region, scale, w[:end-lo]
 		lo = end
 	}
 	return dst

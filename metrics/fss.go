@@ -211,7 +211,7 @@ func (s *sweep) spans(dst []span, row, window int, centres bitset) []span {
 	origin, west, east := row*d.columns, 0, d.columns
 	if edge := s.job.options.Edge; edge != zeroEdge && edge != validEdge {
 		south, north := reach(window)
-		if row < south || row+north >= d.rows() {
+		if row < south || origin+north*d.columns >= d.points {
 			return dst
 		}
 		if !d.wraps {
