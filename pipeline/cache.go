@@ -2,8 +2,10 @@ package pipeline
 
 import (
 	"container/list"
+	"context"
 	"sync"
 
+	"github.com/gridverify/gridverify/internal/parallel"
 	"github.com/gridverify/gridverify/pipeline/internal/source"
 )
 
@@ -69,8 +71,8 @@ func (e *entry) bytes() int {
 	return n
 }
 
-func (e *entry) wait() ([][]float32, error) {
-	e.ready.Wait()
+func (e *entry) wait(ctx context.Context) ([][]float32, error) {
+	parallel.Wait(ctx, &e.ready)
 	return e.fields, e.err
 }
 
@@ -110,9 +112,9 @@ func (l *lease) field(n int) []float32 {
 }
 
 // wait returns when every entry is ready.
-func (l *lease) wait() (first error) {
+func (l *lease) wait(ctx context.Context) (first error) {
 	for _, e := range l.entries {
-		if _, err := e.wait(); first == nil {
+		if _, err := e.wait(ctx); first == nil {
 			first = err
 		}
 	}

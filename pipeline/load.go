@@ -46,7 +46,7 @@ func (p *plan) loadPair(ctx context.Context, l *lease, c *planned) (*metrics.Cas
 	for i, s := range p.forecasts {
 		forecasts[i] = p.hold(ctx, l, &p.predicted, s, c.forecasts[i])
 	}
-	if err := l.wait(); err != nil {
+	if err := l.wait(ctx); err != nil {
 		return nil, err
 	}
 	fields := &metrics.Case{Truth: truth.fields[0], TruthV: truth.fields[1]}

@@ -84,7 +84,7 @@ func (t *trainer) sample(ctx context.Context, l *lease, c *planned, fields *metr
 			}
 		}
 		return t.newSample(fields), nil
-	}).wait()
+	}).wait(ctx)
 }
 
 func (t *trainer) newSample(fields *metrics.Case) (s sample) {

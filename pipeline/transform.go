@@ -199,7 +199,7 @@ func (x *transformer) writeLevel(ctx context.Context, f *fieldFile, line *timeli
 		if normal != nil {
 			mean = normal.hold(ctx, &x.stage, l, means, climatology.Mean, line.within(at[0].Step))
 		}
-		if err := l.wait(); err != nil {
+		if err := l.wait(ctx); err != nil {
 			return err
 		}
 		return parallel.For(ctx, at[0].Members(), func(m int) error {

@@ -16,6 +16,8 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+
+	"github.com/gridverify/gridverify/internal/netcdf"
 )
 
 // ballast is never touched, so it takes no memory. It spares a young heap a dozen collections.
@@ -29,7 +31,9 @@ func tuneRuntime() {
 	// The heap is mostly buffers that are reused and hold no pointers. Collecting is
 	// cheap, and letting garbage grow to their size would only raise the peak.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40)
+		debug.SetGCPercent(2000) // which puts the first collection at 80 MB
 		ballast = make([]byte, 32<<20)
+		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, 40)
 	}
+	netcdf.Prepare()
 }

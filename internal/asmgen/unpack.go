@@ -16,6 +16,7 @@ const (
 	nanAt    = markerAt + 3
 	scaleAt  = nanAt + 1
 	offsetAt = nanAt + 2
+	safeAt   = nanAt + 3
 )
 
 // sourceAhead is how many bytes ahead a stream of numbers is prefetched.
@@ -65,10 +66,30 @@ func masker(wide bool) func(numbers, values reg.VecVirtual) {
 	}
 }
 
+// floatStorer returns code that masks and stores several vectors. Most are too
+// small in magnitude for any to be missing, which is quicker to see.
+func floatStorer() func(v []reg.VecVirtual, to Mem) {
+	mask, signless, safe := masker(false), constant(signless32), single(argument("constants"), safeAt)
+	return func(v []reg.VecVirtual, to Mem) {
+		largest, below := op(VANDPS, signless, v[0]), GP32()
+		for _, x := range v[1:] {
+			VPMAXSD(op(VANDPS, signless, x), largest, largest) // as integers, which puts NaN last
+		}
+		VPMOVMSKB(op(VPCMPGTD, largest, safe), below)
+		INCL(below)
+		JZ(LabelRef("store"))
+		for _, x := range v {
+			mask(x, x)
+		}
+		Label("store")
+		store(v, to)
+	}
+}
+
 // beginUnpacking returns the values to write, and those that will be written next. The
 // processor would not foresee these when rows come in reverse order, or in parts.
 func beginUnpacking(name, more string) (dst, next array) {
-	function(name, "(dst *float32, src *byte, n, next int, constants *[8]float64, "+more+")")
+	function(name, "(dst *float32, src *byte, n, next int, constants *[9]float64, "+more+")")
 	dst = arrayOf("dst", 4)
 	return dst, dst.shifted(argument("next"))
 }
@@ -81,13 +102,17 @@ func byteOrder() reg.VecVirtual {
 
 func floats() {
 	dst, next := beginUnpacking("floats", "order *[16]byte")
-	src, order, mask := arrayOf("src", 4), byteOrder(), masker(false)
-	loop(8, func(i reg.Register) {
-		PREFETCHT0(next.at(i))
-		PREFETCHT0(src.at(i).Offset(sourceAhead))
-		x := op(VPSHUFB, order, load(src.at(i)))
-		mask(x, x)
-		VMOVUPS(x, dst.at(i))
+	src, order, put := arrayOf("src", 4), byteOrder(), floatStorer()
+	loop(32, func(i reg.Register) {
+		var v []reg.VecVirtual
+		for at := 0; at < 128; at += 32 {
+			if at%64 == 0 {
+				PREFETCHT0(next.at(i).Offset(at))
+				PREFETCHT0(src.at(i).Offset(at + sourceAhead))
+			}
+			v = append(v, op(VPSHUFB, order, load(src.at(i).Offset(at))))
+		}
+		put(v, dst.at(i))
 	})
 	finish()
 }
@@ -163,7 +188,7 @@ func interleave(v []reg.VecVirtual, vector func() reg.VecVirtual) []reg.VecVirtu
 // shuffledFloats has the least significant bytes in its first plane.
 func shuffledFloats() {
 	dst, next := beginUnpacking("shuffledFloats", "stride int")
-	sources, mask := planes(4), masker(false)
+	sources, put := planes(4), floatStorer()
 	spread := constant(0x0705030106040200) // undoes the split into lanes
 	VPMOVZXBD(spread.AsX(), spread)
 	loop(32, func(i reg.Register) {
@@ -174,10 +199,7 @@ func shuffledFloats() {
 			PREFETCHT0(src.at(i).Offset(sourceAhead))
 			v = append(v, op(VPERMD, src.at(i), spread))
 		}
-		for k, x := range interleave(v, YMM) {
-			mask(x, x)
-			VMOVUPS(x, dst.at(i).Offset(32*k))
-		}
+		put(interleave(v, YMM), dst.at(i))
 	})
 	finish()
 }

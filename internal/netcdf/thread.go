@@ -120,6 +120,9 @@ func (t *thread) do(f func() error) error {
 	}
 }
 
+// Prepare starts the libraries in the background, so that the first file need not wait for them.
+func Prepare() { library() }
+
 // onLibrary runs f on the library thread and waits for it. It must not nest.
 func onLibrary(f func() error) error { return library().do(f) }
 

@@ -64,11 +64,17 @@ func ForAtMost(ctx context.Context, n, limit int, task func(i int) error) error 
 	l.vacancies.Store(int64(limit - 1))
 	l.work()
 	if l.helped.Load() {
-		l.pool.idle.Add(1) // lend this worker to the stragglers' inner loops
-		l.helpers.Wait()
-		l.pool.idle.Add(-1)
+		Wait(ctx, &l.helpers)
 	}
 	return l.err
+}
+
+// Wait waits for other workers, and lends the caller's place to their loops meanwhile.
+func Wait(ctx context.Context, others *sync.WaitGroup) {
+	p := poolOf(ctx)
+	p.idle.Add(1)
+	others.Wait()
+	p.idle.Add(-1)
 }
 
 type loop struct {

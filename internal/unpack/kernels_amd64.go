@@ -3,16 +3,16 @@
 package unpack
 
 //go:noescape
-func floatsAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte)
+func floatsAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, order *[16]byte)
 
 //go:noescape
-func shuffledFloatsAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, stride int)
+func shuffledFloatsAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, stride int)
 
 //go:noescape
-func doublesAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte)
+func doublesAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, order *[16]byte)
 
 //go:noescape
-func shortsAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte, sign int32)
+func shortsAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, order *[16]byte, sign int32)
 
 //go:noescape
 func unshuffle2AVX2(dst *byte, src *byte, n int, stride int)

@@ -2,7 +2,7 @@
 
 #include "textflag.h"
 
-// func floatsAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte)
+// func floatsAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, order *[16]byte)
 // Requires: AVX, AVX2, MMX+
 TEXT ·floatsAVX2(SB), NOSPLIT, $0-48
 	MOVQ           dst+0(FP), AX
@@ -30,32 +30,93 @@ TEXT ·floatsAVX2(SB), NOSPLIT, $0-48
 	VBROADCASTSD   40(BX), Y6
 	VCVTPD2PSY     Y6, X6
 	VBROADCASTSS   X6, Y6
+	MOVQ           $0x7fffffff7fffffff, BX
+	VMOVQ          BX, X7
+	VPBROADCASTQ   X7, Y7
+	MOVQ           constants+32(FP), BX
+	VBROADCASTSD   64(BX), Y8
+	VCVTPD2PSY     Y8, X8
+	VBROADCASTSS   X8, Y8
 	MOVQ           n+16(FP), SI
 	XORQ           BX, BX
 
 loop:
 	PREFETCHT0 (CX)(BX*4)
 	PREFETCHT0 512(DX)(BX*4)
-	VMOVDQU    (DX)(BX*4), Y7
-	VPSHUFB    Y0, Y7, Y7
-	VCMPPS     $0x1d, Y1, Y7, Y8
-	VCMPPS     $0x12, Y2, Y7, Y9
-	VANDPS     Y8, Y9, Y8
-	VCMPPS     $0x04, Y3, Y7, Y9
-	VANDPS     Y9, Y8, Y8
-	VCMPPS     $0x04, Y4, Y7, Y9
-	VANDPS     Y9, Y8, Y8
-	VCMPPS     $0x04, Y5, Y7, Y9
-	VANDPS     Y9, Y8, Y8
-	VBLENDVPS  Y8, Y7, Y6, Y7
-	VMOVUPS    Y7, (AX)(BX*4)
-	ADDQ       $0x00000008, BX
-	CMPQ       BX, SI
-	JLT        loop
+	VMOVDQU    (DX)(BX*4), Y9
+	VPSHUFB    Y0, Y9, Y9
+	VMOVDQU    32(DX)(BX*4), Y10
+	VPSHUFB    Y0, Y10, Y10
+	PREFETCHT0 64(CX)(BX*4)
+	PREFETCHT0 576(DX)(BX*4)
+	VMOVDQU    64(DX)(BX*4), Y11
+	VPSHUFB    Y0, Y11, Y11
+	VMOVDQU    96(DX)(BX*4), Y12
+	VPSHUFB    Y0, Y12, Y12
+	VANDPS     Y7, Y9, Y13
+	VANDPS     Y7, Y10, Y14
+	VPMAXSD    Y14, Y13, Y13
+	VANDPS     Y7, Y11, Y14
+	VPMAXSD    Y14, Y13, Y13
+	VANDPS     Y7, Y12, Y14
+	VPMAXSD    Y14, Y13, Y13
+	VPCMPGTD   Y13, Y8, Y13
+	VPMOVMSKB  Y13, DI
+	INCL       DI
+	JZ         store
+	VCMPPS     $0x1d, Y1, Y9, Y13
+	VCMPPS     $0x12, Y2, Y9, Y14
+	VANDPS     Y13, Y14, Y13
+	VCMPPS     $0x04, Y3, Y9, Y14
+	VANDPS     Y14, Y13, Y13
+	VCMPPS     $0x04, Y4, Y9, Y14
+	VANDPS     Y14, Y13, Y13
+	VCMPPS     $0x04, Y5, Y9, Y14
+	VANDPS     Y14, Y13, Y13
+	VBLENDVPS  Y13, Y9, Y6, Y9
+	VCMPPS     $0x1d, Y1, Y10, Y13
+	VCMPPS     $0x12, Y2, Y10, Y14
+	VANDPS     Y13, Y14, Y13
+	VCMPPS     $0x04, Y3, Y10, Y14
+	VANDPS     Y14, Y13, Y13
+	VCMPPS     $0x04, Y4, Y10, Y14
+	VANDPS     Y14, Y13, Y13
+	VCMPPS     $0x04, Y5, Y10, Y14
+	VANDPS     Y14, Y13, Y13
+	VBLENDVPS  Y13, Y10, Y6, Y10
+	VCMPPS     $0x1d, Y1, Y11, Y13
+	VCMPPS     $0x12, Y2, Y11, Y14
+	VANDPS     Y13, Y14, Y13
+	VCMPPS     $0x04, Y3, Y11, Y14
+	VANDPS     Y14, Y13, Y13
+	VCMPPS     $0x04, Y4, Y11, Y14
+	VANDPS     Y14, Y13, Y13
+	VCMPPS     $0x04, Y5, Y11, Y14
+	VANDPS     Y14, Y13, Y13
+	VBLENDVPS  Y13, Y11, Y6, Y11
+	VCMPPS     $0x1d, Y1, Y12, Y13
+	VCMPPS     $0x12, Y2, Y12, Y14
+	VANDPS     Y13, Y14, Y13
+	VCMPPS     $0x04, Y3, Y12, Y14
+	VANDPS     Y14, Y13, Y13
+	VCMPPS     $0x04, Y4, Y12, Y14
+	VANDPS     Y14, Y13, Y13
+	VCMPPS     $0x04, Y5, Y12, Y14
+	VANDPS     Y14, Y13, Y13
+	VBLENDVPS  Y13, Y12, Y6, Y12
+
+store:
+	VMOVDQU Y9, (AX)(BX*4)
+	VMOVDQU Y10, 32(AX)(BX*4)
+	VMOVDQU Y11, 64(AX)(BX*4)
+	VMOVDQU Y12, 96(AX)(BX*4)
+	ADDQ    $0x00000020, BX
+	CMPQ    BX, SI
+	JLT     loop
 	VZEROUPPER
 	RET
 
-// func shuffledFloatsAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, stride int)
+// func shuffledFloatsAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, stride int)
 // Requires: AVX, AVX2, MMX+
 TEXT ·shuffledFloatsAVX2(SB), NOSPLIT, $0-48
 	MOVQ         dst+0(FP), AX
@@ -85,10 +146,17 @@ TEXT ·shuffledFloatsAVX2(SB), NOSPLIT, $0-48
 	VBROADCASTSD 40(R8), Y5
 	VCVTPD2PSY   Y5, X5
 	VBROADCASTSS X5, Y5
-	MOVQ         $0x0705030106040200, R8
+	MOVQ         $0x7fffffff7fffffff, R8
 	VMOVQ        R8, X6
 	VPBROADCASTQ X6, Y6
-	VPMOVZXBD    X6, Y6
+	MOVQ         constants+32(FP), R8
+	VBROADCASTSD 64(R8), Y7
+	VCVTPD2PSY   Y7, X7
+	VBROADCASTSS X7, Y7
+	MOVQ         $0x0705030106040200, R8
+	VMOVQ        R8, X8
+	VPBROADCASTQ X8, Y8
+	VPMOVZXBD    X8, Y8
 	MOVQ         n+16(FP), R9
 	XORQ         R8, R8
 
@@ -96,72 +164,85 @@ loop:
 	PREFETCHT0 (CX)(R8*4)
 	PREFETCHT0 64(CX)(R8*4)
 	PREFETCHT0 512(DX)(R8*1)
-	VPERMD     (DX)(R8*1), Y6, Y7
+	VPERMD     (DX)(R8*1), Y8, Y9
 	PREFETCHT0 512(SI)(R8*1)
-	VPERMD     (SI)(R8*1), Y6, Y8
+	VPERMD     (SI)(R8*1), Y8, Y10
 	PREFETCHT0 512(DI)(R8*1)
-	VPERMD     (DI)(R8*1), Y6, Y9
+	VPERMD     (DI)(R8*1), Y8, Y11
 	PREFETCHT0 512(BX)(R8*1)
-	VPERMD     (BX)(R8*1), Y6, Y10
-	VPUNPCKLBW Y9, Y7, Y11
-	VPUNPCKHBW Y9, Y7, Y7
-	VPUNPCKLBW Y10, Y8, Y9
-	VPUNPCKHBW Y10, Y8, Y8
-	VPUNPCKLBW Y9, Y11, Y10
-	VPUNPCKHBW Y9, Y11, Y9
-	VPUNPCKLBW Y8, Y7, Y11
-	VPUNPCKHBW Y8, Y7, Y7
-	VCMPPS     $0x1d, Y0, Y10, Y8
-	VCMPPS     $0x12, Y1, Y10, Y12
-	VANDPS     Y8, Y12, Y8
-	VCMPPS     $0x04, Y2, Y10, Y12
-	VANDPS     Y12, Y8, Y8
-	VCMPPS     $0x04, Y3, Y10, Y12
-	VANDPS     Y12, Y8, Y8
-	VCMPPS     $0x04, Y4, Y10, Y12
-	VANDPS     Y12, Y8, Y8
-	VBLENDVPS  Y8, Y10, Y5, Y10
-	VMOVUPS    Y10, (AX)(R8*4)
-	VCMPPS     $0x1d, Y0, Y9, Y8
-	VCMPPS     $0x12, Y1, Y9, Y10
-	VANDPS     Y8, Y10, Y8
-	VCMPPS     $0x04, Y2, Y9, Y10
-	VANDPS     Y10, Y8, Y8
-	VCMPPS     $0x04, Y3, Y9, Y10
-	VANDPS     Y10, Y8, Y8
-	VCMPPS     $0x04, Y4, Y9, Y10
-	VANDPS     Y10, Y8, Y8
-	VBLENDVPS  Y8, Y9, Y5, Y9
-	VMOVUPS    Y9, 32(AX)(R8*4)
-	VCMPPS     $0x1d, Y0, Y11, Y8
-	VCMPPS     $0x12, Y1, Y11, Y9
-	VANDPS     Y8, Y9, Y8
-	VCMPPS     $0x04, Y2, Y11, Y9
-	VANDPS     Y9, Y8, Y8
-	VCMPPS     $0x04, Y3, Y11, Y9
-	VANDPS     Y9, Y8, Y8
-	VCMPPS     $0x04, Y4, Y11, Y9
-	VANDPS     Y9, Y8, Y8
-	VBLENDVPS  Y8, Y11, Y5, Y11
-	VMOVUPS    Y11, 64(AX)(R8*4)
-	VCMPPS     $0x1d, Y0, Y7, Y8
-	VCMPPS     $0x12, Y1, Y7, Y9
-	VANDPS     Y8, Y9, Y8
-	VCMPPS     $0x04, Y2, Y7, Y9
-	VANDPS     Y9, Y8, Y8
-	VCMPPS     $0x04, Y3, Y7, Y9
-	VANDPS     Y9, Y8, Y8
-	VCMPPS     $0x04, Y4, Y7, Y9
-	VANDPS     Y9, Y8, Y8
-	VBLENDVPS  Y8, Y7, Y5, Y7
-	VMOVUPS    Y7, 96(AX)(R8*4)
-	ADDQ       $0x00000020, R8
-	CMPQ       R8, R9
-	JLT        loop
+	VPERMD     (BX)(R8*1), Y8, Y12
+	VPUNPCKLBW Y11, Y9, Y13
+	VPUNPCKHBW Y11, Y9, Y9
+	VPUNPCKLBW Y12, Y10, Y11
+	VPUNPCKHBW Y12, Y10, Y10
+	VPUNPCKLBW Y11, Y13, Y12
+	VPUNPCKHBW Y11, Y13, Y11
+	VPUNPCKLBW Y10, Y9, Y13
+	VPUNPCKHBW Y10, Y9, Y9
+	VANDPS     Y6, Y12, Y10
+	VANDPS     Y6, Y11, Y14
+	VPMAXSD    Y14, Y10, Y10
+	VANDPS     Y6, Y13, Y14
+	VPMAXSD    Y14, Y10, Y10
+	VANDPS     Y6, Y9, Y14
+	VPMAXSD    Y14, Y10, Y10
+	VPCMPGTD   Y10, Y7, Y10
+	VPMOVMSKB  Y10, R10
+	INCL       R10
+	JZ         store
+	VCMPPS     $0x1d, Y0, Y12, Y10
+	VCMPPS     $0x12, Y1, Y12, Y14
+	VANDPS     Y10, Y14, Y10
+	VCMPPS     $0x04, Y2, Y12, Y14
+	VANDPS     Y14, Y10, Y10
+	VCMPPS     $0x04, Y3, Y12, Y14
+	VANDPS     Y14, Y10, Y10
+	VCMPPS     $0x04, Y4, Y12, Y14
+	VANDPS     Y14, Y10, Y10
+	VBLENDVPS  Y10, Y12, Y5, Y12
+	VCMPPS     $0x1d, Y0, Y11, Y10
+	VCMPPS     $0x12, Y1, Y11, Y14
+	VANDPS     Y10, Y14, Y10
+	VCMPPS     $0x04, Y2, Y11, Y14
+	VANDPS     Y14, Y10, Y10
+	VCMPPS     $0x04, Y3, Y11, Y14
+	VANDPS     Y14, Y10, Y10
+	VCMPPS     $0x04, Y4, Y11, Y14
+	VANDPS     Y14, Y10, Y10
+	VBLENDVPS  Y10, Y11, Y5, Y11
+	VCMPPS     $0x1d, Y0, Y13, Y10
+	VCMPPS     $0x12, Y1, Y13, Y14
+	VANDPS     Y10, Y14, Y10
+	VCMPPS     $0x04, Y2, Y13, Y14
+	VANDPS     Y14, Y10, Y10
+	VCMPPS     $0x04, Y3, Y13, Y14
+	VANDPS     Y14, Y10, Y10
+	VCMPPS     $0x04, Y4, Y13, Y14
+	VANDPS     Y14, Y10, Y10
+	VBLENDVPS  Y10, Y13, Y5, Y13
+	VCMPPS     $0x1d, Y0, Y9, Y10
+	VCMPPS     $0x12, Y1, Y9, Y14
+	VANDPS     Y10, Y14, Y10
+	VCMPPS     $0x04, Y2, Y9, Y14
+	VANDPS     Y14, Y10, Y10
+	VCMPPS     $0x04, Y3, Y9, Y14
+	VANDPS     Y14, Y10, Y10
+	VCMPPS     $0x04, Y4, Y9, Y14
+	VANDPS     Y14, Y10, Y10
+	VBLENDVPS  Y10, Y9, Y5, Y9
+
+store:
+	VMOVDQU Y12, (AX)(R8*4)
+	VMOVDQU Y11, 32(AX)(R8*4)
+	VMOVDQU Y13, 64(AX)(R8*4)
+	VMOVDQU Y9, 96(AX)(R8*4)
+	ADDQ    $0x00000020, R8
+	CMPQ    R8, R9
+	JLT     loop
 	VZEROUPPER
 	RET
 
-// func doublesAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte)
+// func doublesAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, order *[16]byte)
 // Requires: AVX, AVX2, MMX+
 TEXT ·doublesAVX2(SB), NOSPLIT, $0-48
 	MOVQ           dst+0(FP), AX
@@ -202,7 +283,7 @@ loop:
 	VZEROUPPER
 	RET
 
-// func shortsAVX2(dst *float32, src *byte, n int, next int, constants *[8]float64, order *[16]byte, sign int32)
+// func shortsAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, order *[16]byte, sign int32)
 // Requires: AVX, AVX2, MMX+
 TEXT ·shortsAVX2(SB), NOSPLIT, $0-52
 	MOVQ           dst+0(FP), AX

@@ -2,6 +2,7 @@ package unpack
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -47,7 +48,7 @@ func TestHandValues(t *testing.T) {
 			if !big {
 				slices.Reverse(number)
 			}
-			got := make([]float32, 11) // a vector and a tail
+			got := make([]float32, 35) // a vector and a tail
 			NewDecoder(Rules{Kind: c.kind, BigEndian: big, Min: -inf, Max: inf, Scale: 1}).Float32s(got, bytes.Repeat(number, len(got)), 0)
 			if !sameBits(got, slices.Repeat([]float32{float32(c.want)}, len(got))) {
 				t.Errorf("kind %d, bytes %x: got %v, want %v", c.kind, number, got, c.want)
@@ -94,6 +95,26 @@ func TestKernelsEqualTheirTwins(t *testing.T) {
 			plain := make([]byte, n*size)
 			if unshuffle(plain, shuffle(src, size), size, first); !bytes.Equal(plain, src[first*size:][:n*size]) {
 				t.Fatalf("unshuffling %d numbers of %d bytes from %d of %d went wrong", n, size, first, total)
+			}
+		}
+	}
+}
+
+func TestALoneMissingFloatAmongSmallOnes(t *testing.T) {
+	d := NewDecoder(Rules{Kind: Float32, BigEndian: true, Markers: []float64{-999, 1e20}, Min: -2000, Max: 1500, Scale: 1})
+	for _, odd := range []float32{-999, -2001, 1501, float32(inf), float32(nan), 999, -2000, 1500} {
+		for at := range 64 {
+			want, got := slices.Repeat([]float32{-998}, 64), make([]float32, 64)
+			want[at] = odd
+			src, _ := binary.Append(nil, binary.BigEndian, want)
+			if odd != 999 && odd != -2000 && odd != 1500 {
+				want[at] = float32(nan)
+			}
+			if d.Float32s(got, src, 0); !sameBits(got, want) {
+				t.Fatalf("%g at %d: got %v", odd, at, got)
+			}
+			if d.ShuffledFloat32s(got, shuffle(src, 4), 0, 0); !sameBits(got, want) {
+				t.Fatalf("%g at %d, shuffled: got %v", odd, at, got)
 			}
 		}
 	}

@@ -12,7 +12,7 @@ type vectorDecoder struct {
 	usable    bool
 	kind      Kind
 	bigEndian bool
-	constants [8]float64 // least, greatest, three markers, NaN, scale, offset
+	constants [9]float64 // least, greatest, three markers, NaN, scale, offset, a magnitude below which none is missing
 	order     [16]byte   // for VPSHUFB
 }
 
@@ -27,7 +27,14 @@ func newVectorDecoder(r Rules) vectorDecoder {
 	}
 	v.usable = v.usable && cpu.X86.HasAVX2 && len(r.Markers) <= 3
 	nan := math.NaN()
-	v.constants = [8]float64{max(r.Min, -math.MaxFloat32), min(r.Max, math.MaxFloat32), nan, nan, nan, nan, r.Scale, r.Offset}
+	least, greatest := max(r.Min, -math.MaxFloat32), min(r.Max, math.MaxFloat32)
+	safe := max(0, min(-least, greatest))
+	for _, marker := range r.Markers {
+		if math.Abs(marker) < safe {
+			safe = math.Abs(marker)
+		}
+	}
+	v.constants = [9]float64{least, greatest, nan, nan, nan, nan, r.Scale, r.Offset, safe}
 	copy(v.constants[2:5], r.Markers)
 	for i := range v.order {
 		v.order[i] = byte(i)
@@ -51,7 +58,11 @@ func inSteps(n, step int, kernel func(at, n int)) bool {
 }
 
 func (v *vectorDecoder) decode(dst []float32, src []byte, next int) bool {
-	return v.usable && inSteps(len(dst), 8, func(at, n int) {
+	step := 8
+	if v.kind == Float32 {
+		step = 32
+	}
+	return v.usable && inSteps(len(dst), step, func(at, n int) {
 		switch v.kind {
 		case Float32:
 			floatsAVX2(&dst[at], &src[4*at], n, next, &v.constants, &v.order)
