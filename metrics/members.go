@@ -25,7 +25,7 @@ func (t *tile) centre(members [][]float32) []float32 {
 	if len(members) == 1 {
 		return members[0]
 	}
-	if !t.job.options.Median {
+	if !t.job.options.Median || t.forecast.Climatology {
 		mean, _ := t.describe(members)
 		return mean
 	}

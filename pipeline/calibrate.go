@@ -136,7 +136,13 @@ func (t *trainer) describeClimate(l *lease, fields *metrics.Case, teachers []sam
 			members[k] = t.whereTrained(l, years)
 		}
 	}
-	return metrics.Forecast{Members: members[0], MembersV: members[1], Climatology: !t.vector}
+	if t.speeds.o != nil {
+		fields.Climatology = l.field(n)
+		for i, sum := range t.speeds.o {
+			fields.Climatology[i] = float32(sum / float64(t.speeds.n[i]))
+		}
+	}
+	return metrics.Forecast{Members: members[0], MembersV: members[1], Climatology: true}
 }
 
 // whereTrained returns the years' fields, missing at the points that have too few of them,

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/gridverify/gridverify/internal/kernel"
@@ -18,7 +19,8 @@ type trainer struct {
 	pool       []*planned
 	in         []bool // which of the pool the sums hold
 	components []trainingSums
-	by         []float64 // how far shift moves each point
+	speeds     trainingSums // of a true wind, whose mean speed is more than the speed of its mean
+	by         []float64    // how far shift moves each point
 	// With pooled start dates, a year can give a point several cases or none.
 	casesOf map[int][]uint8 // by year, at each point
 	years   []int16         // that have any, at each point
@@ -62,10 +64,13 @@ func (p *plan) newTrainer(pool []*planned) *trainer {
 		return make([]float64, p.target.Len())
 	}
 	t.by = sums(true)
+	if p.vector && p.refers(Climatology) {
+		t.speeds.n, t.speeds.o = make([]int32, p.target.Len()), sums(true)
+	}
 	affine := p.Hindcast.Calibrate == "affine"
 	for k := range t.components {
 		s := &t.components[k]
-		s.n, s.share, s.o, s.oo = make([]int32, p.target.Len()), sums(true), sums(true), sums(p.needs.ClimatologySigma)
+		s.n, s.share, s.o, s.oo = make([]int32, p.target.Len()), sums(true), sums(true), sums(p.needs.ClimatologySigma && !p.vector)
 		for range p.forecasts {
 			s.f, s.ff, s.fo = append(s.f, sums(true)), append(s.ff, sums(affine)), append(s.fo, sums(affine))
 		}
@@ -178,6 +183,11 @@ func (t *trainer) moveTo(ctx context.Context, c *planned) error {
 
 // add adds a sample to the sums, or with a sign of -1 subtracts it.
 func (t *trainer) add(s sample, sign int32) {
+	for i := range t.speeds.o {
+		if speed := math.Hypot(float64(t.truthOf(s, 0)[i]), float64(t.truthOf(s, 1)[i])); speed == speed {
+			t.speeds.n[i], t.speeds.o[i] = t.speeds.n[i]+sign, t.speeds.o[i]+float64(sign)*speed
+		}
+	}
 	for k, sums := range t.components {
 		truth, factor := t.truthOf(s, k), float64(sign)
 		n, o := sums.n[:len(truth)], sums.o[:len(truth)]
