@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"regexp"
 	"slices"
@@ -118,10 +117,8 @@ func (f *fieldFile) create() (err error) {
 			}
 		}
 	}
-	if f.writer, err = grid.Create(f.path, f.header); err != nil {
-		return fmt.Errorf("writing %s: %w", f.path, err)
-	}
-	return nil
+	f.writer, err = grid.Create(f.path, f.header)
+	return err
 }
 
 func (f *fieldFile) write(variable int, k store.Key, member int, field []float32) error {

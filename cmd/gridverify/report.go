@@ -1,9 +1,14 @@
 package main
 
 import (
+	"errors"
+	"fmt"
+	"io/fs"
 	"os"
+	"path/filepath"
 
 	"github.com/urfave/cli/v2"
+	"golang.org/x/sys/unix"
 
 	"github.com/gridverify/gridverify/internal/parallel"
 	"github.com/gridverify/gridverify/internal/report"
@@ -50,10 +55,29 @@ func (o options) pictures(pageFlag string) pictures {
 			o.fail(pageFlag, "%v", err)
 		}
 	}
-	if info, err := os.Stat(p.Plots); err == nil && !info.IsDir() {
-		o.fail("plots", "%s is a file: name a folder", p.Plots)
+	if p.Plots != "" {
+		if err := checkFolder(p.Plots); err != nil {
+			o.fail("plots", "%v", err)
+		}
 	}
 	return p
+}
+
+// checkFolder refuses a folder that could not be written to, or made.
+func checkFolder(path string) error {
+	info, err := os.Stat(path)
+	switch parent := filepath.Dir(path); {
+	case errors.Is(err, fs.ErrNotExist) && parent != path:
+		return checkFolder(parent)
+	case err != nil:
+		return err
+	case !info.IsDir():
+		return fmt.Errorf("%s is a file: name a folder", path)
+	}
+	if err := unix.Access(path, unix.W_OK); err != nil {
+		return fmt.Errorf("cannot write in %s: %w", path, err)
+	}
+	return nil
 }
 
 func readCoastlines(path string) (figure.Coastlines, error) {

@@ -68,6 +68,9 @@ func Open(path string) (*Store, error) {
 // Create opens a store to write, making it if need be. It waits that long for
 // another writer to finish.
 func Create(ctx context.Context, path string, wait time.Duration) (*Store, error) {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%s is not a file: give --store another", path)
+	}
 	unlock, err := lock(ctx, path, wait)
 	if err != nil {
 		return nil, err
