@@ -44,6 +44,9 @@ func (c *cache) acquire(key any, load func() ([][]float32, error)) *entry {
 			c.entries = map[any]*entry{}
 		}
 		c.entries[key] = e
+		if newest := c.idle.Front(); newest != nil { // now, so that it can take over the memory
+			c.trim(c.budget - newest.Value.(*entry).bytes())
+		}
 	}
 	c.wake(e)
 	e.users++
@@ -84,7 +87,12 @@ func (e *entry) release() {
 		return
 	}
 	e.idling, c.size = c.idle.PushFront(e), c.size+e.bytes()
-	for c.size > c.budget {
+	c.trim(c.budget)
+}
+
+// trim drops the oldest idle entries until the rest fit.
+func (c *cache) trim(budget int) {
+	for c.size > budget {
 		oldest := c.idle.Back().Value.(*entry)
 		c.wake(oldest)
 		delete(c.entries, oldest.key)
