@@ -79,7 +79,8 @@ func (s Sums) summarisePlain(begin, end int, mean, deviation, count []float32) {
 }
 
 // A scatter of no more than this share of the squares is rounding error: the values are all the same.
-const roundingError = 1e-15
+// It is the square of float32's precision, and covers what a window of a year's slots accumulates.
+const roundingError = 0x1p-46
 
 func (s Sums) meanAndDeviation(point int) (mean, deviation float64) {
 	count, sum, squares := s.Count[point], s.Sum[point], s.Squares[point]

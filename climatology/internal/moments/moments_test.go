@@ -23,6 +23,24 @@ func TestAddSkipsWhatIsNotFinite(t *testing.T) {
 	}
 }
 
+// Scores leave out a point whose deviation is 0, but would divide by a tiny one.
+func TestAConstantHasNoDeviationInAWideWindow(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 3))
+	const points = 503
+	slot, window, field := New(points), New(points), make([]float32, points)
+	for i := range field {
+		field[i] = 200 + 100*random.Float32()
+	}
+	slot.Add(0, points, 1, slices.Repeat([][]float32{field}, 30)...)
+	mean, deviation, count := make([]float32, points), make([]float32, points), make([]float32, points)
+	for width := 1; width <= 365; width++ {
+		window.AddSums(0, points, 1, slot)
+		if window.Summarise(0, points, mean, deviation, count); slices.Max(deviation) != 0 {
+			t.Fatalf("%d slots give a deviation of %g", width, slices.Max(deviation))
+		}
+	}
+}
+
 // Points have no value, one, several that are equal, and several that differ.
 func TestSummariseEqualsItsTwin(t *testing.T) {
 	random := rand.New(rand.NewPCG(2, 2))
