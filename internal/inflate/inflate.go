@@ -24,6 +24,7 @@ var (
 type Decoder struct {
 	tables
 	symbolCode, distanceCode code
+	hasFixed                 bool // the tables are those of the fixed codes
 
 	src []byte
 	at  int // bits read
@@ -61,11 +62,17 @@ func (d *Decoder) Decode(dst, src []byte) ([]byte, error) {
 
 func (d *Decoder) block() error {
 	const stored, fixed, dynamic = 0, 1, 2
-	switch kind := d.take(2); {
-	case kind == stored:
+	switch d.take(2) {
+	case stored:
 		return d.copyStored()
-	case kind == fixed && d.setCodes(fixedSizes[:maxSymbols], fixedSizes[maxSymbols:]), kind == dynamic && d.readCodes():
+	case fixed:
+		// Such a block can be as short as ten bits, far too little to fill the tables for.
+		d.hasFixed = d.hasFixed || d.setCodes(fixedSizes[:maxSymbols], fixedSizes[maxSymbols:])
 		return d.decodeTokens()
+	case dynamic:
+		if d.hasFixed = false; d.readCodes() {
+			return d.decodeTokens()
+		}
 	}
 	return errDamaged
 }

@@ -90,8 +90,13 @@ func field(random *rand.Rand, n int) []byte {
 
 func TestFixedCodes(t *testing.T) {
 	packed, _ := hex.DecodeString("78da2b4acccc5328c224006e6308d3") // as zlib itself writes it
-	if plain, err := new(Decoder).Decode(make([]byte, 99), packed); string(plain) != "rain rain rain rain rain" {
-		t.Errorf("got %q, %v", plain, err)
+	r, other := newRig(t), deflate(field(rand.New(rand.NewPCG(1, 2)), 3000), 6)
+	// The tables are kept from one such block to the next, unless other codes came between, even in part.
+	for _, before := range [][]byte{nil, packed, other, other[:12]} {
+		_, _ = r.check(t, before, 12000)
+		if plain, err := r.check(t, packed, 99); string(plain) != "rain rain rain rain rain" {
+			t.Errorf("got %q, %v", plain, err)
+		}
 	}
 }
 
