@@ -6,8 +6,8 @@
 // [Catalogue].
 //
 // Fields are float32. A value that is NaN or infinite is missing, and a point
-// counts only if the truth and every model have it. Results never depend on the
-// number of workers.
+// counts only if the truth and every model have it. A large case is shared among
+// all CPUs, and results never depend on their number.
 package metrics
 
 // Limits on a request. Anything beyond them is refused before it is allocated.

@@ -163,6 +163,34 @@ func TestWorkersDoNotChangeABit(t *testing.T) {
 	}
 }
 
+// The sample, the events and the tables reuse memory without clearing it.
+func TestStaleMemoryDoesNotChangeABit(t *testing.T) {
+	ctx := parallel.WithWorkers(t.Context(), 1)
+	for seed := range 18 {
+		r := seeded(seed)
+		s := newScene(r, 1+r.IntN(20), 1+r.IntN(150))
+		d := must(NewDomain(len(s.Truth), s.columns, s.wraps, s.weights, s.regions))
+		sc := scorer("fss,s1,rmse", Options{Thresholds: thresholds("<1," + sceneThresholds), Windows: []int{1, 4}, Edge: edges[seed%3]})
+		want := must(sc.Sum(ctx, d, &s.Case))
+		for _, pool := range []*arenaPool{&jobMemory, &tableMemory} {
+			a := pool.get()
+			a.words.spoil(r.Uint64())
+			a.counts.spoil(12345)
+			a.columns.spoil(math.NaN())
+			a.release()
+		}
+		if got := must(sc.Sum(ctx, d, &s.Case)); !reflect.DeepEqual(got, want) {
+			t.Errorf("seed %d: what was in memory changes the sums", seed)
+		}
+	}
+}
+
+func (b *buffers[T]) spoil(junk T) {
+	for k, x := range b.all {
+		b.all[k] = slices.Repeat([]T{junk}, cap(x))
+	}
+}
+
 func TestNoPairsGivesUndefinedRows(t *testing.T) {
 	s := everything(">=5,<c50,>p70", false)
 	withPairs := resultsOf(s, must(s.Sum(t.Context(), flat(20, 5), fullCase(seeded(1), 20, 3, 0)))[0][0], Sums{})

@@ -131,7 +131,8 @@ func (s *Scorer) expand(m *Metric) []output {
 }
 
 // Needs returns the inputs that the scorer would use, so that the rest need not
-// be read. [Check] says which of them it cannot do without.
+// be read. Any score can take an ensemble's mean or a wind's speed, so that use
+// sets neither Members nor Wind. [Check] says which inputs it cannot do without.
 func (s *Scorer) Needs() Inputs { return s.needs }
 
 // Covers reports whether sums with this layout hold all that the scorer needs.
