@@ -126,9 +126,11 @@ func (b *builder) harmonicSummary(ctx context.Context, f fold) (summary, error) 
 				out[Mean][i], out[Deviation][i] = missing, missing
 				continue
 			}
-			out[Mean][i] = float32(floats.Dot(mean, w[:len(mean)]))
-			out[Deviation][i] = float32(math.Sqrt(max(0, floats.Dot(variance, w[:len(variance)]))))
-			out[Count][i] = float32(worth)
+			m, v := floats.Dot(mean, w[:len(mean)]), floats.Dot(variance, w[:len(variance)])
+			if v <= moments.RoundingError*m*m {
+				v = 0
+			}
+			out[Mean][i], out[Deviation][i], out[Count][i] = float32(m), float32(math.Sqrt(v)), float32(worth)
 		}
 	})
 }

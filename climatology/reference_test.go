@@ -137,6 +137,14 @@ func TestHarmonicsMatchLeastSquares(t *testing.T) {
 	expect(t, c, Count, date(2020, 1, 1), false, 4*365/7.0)
 }
 
+func TestHarmonicsGiveAConstantNoDeviation(t *testing.T) {
+	days := every(grid.Standard, date(2001, 1, 1), date(2031, 1, 1), 24)
+	c := build(t, seriesOf(grid.Standard, days, 20, func(_ grid.Time, i int) float64 { return 271.35 + float64(i)/7 }), Options{Smooth: "harmonics:3"})
+	if d := read(t, c, Deviation, date(2040, 3, 1), false); slices.Max(d) != 0 {
+		t.Errorf("got %v", d)
+	}
+}
+
 func TestHarmonicsDoNotExtrapolate(t *testing.T) {
 	summer := every(grid.Standard, date(2001, 6, 1), date(2001, 9, 1), 24)
 	c := build(t, seriesOf(grid.Standard, summer, 1, func(grid.Time, int) float64 { return 1e5 }), Options{Smooth: "harmonics:2"})

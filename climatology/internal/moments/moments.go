@@ -78,9 +78,9 @@ func (s Sums) summarisePlain(begin, end int, mean, deviation, count []float32) {
 	}
 }
 
-// A scatter of no more than this share of the squares is rounding error: the values are all the same.
+// RoundingError is the share of the squares up to which a scatter means that the values are all the same.
 // It is the square of float32's precision, and covers what a window of a year's slots accumulates.
-const roundingError = 0x1p-46
+const RoundingError = 0x1p-46
 
 func (s Sums) meanAndDeviation(point int) (mean, deviation float64) {
 	count, sum, squares := s.Count[point], s.Sum[point], s.Squares[point]
@@ -92,7 +92,7 @@ func (s Sums) meanAndDeviation(point int) (mean, deviation float64) {
 		return mean, math.NaN()
 	}
 	scatter := squares - float64(sum*mean)
-	if scatter <= roundingError*math.Abs(squares) {
+	if scatter <= RoundingError*math.Abs(squares) {
 		return mean, 0
 	}
 	return mean, math.Sqrt(scatter / (count - 1))

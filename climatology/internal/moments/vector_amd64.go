@@ -26,6 +26,6 @@ func (s Sums) summariseVector(begin, end int, mean, deviation, count []float32) 
 		return begin
 	}
 	summariseAVX2(&s.Count[:end][begin], &s.Sum[:end][begin], &s.Squares[:end][begin],
-		&mean[:end][begin], &deviation[:end][begin], &count[:end][begin], end-begin, 1, roundingError, math.NaN())
+		&mean[:end][begin], &deviation[:end][begin], &count[:end][begin], end-begin, 1, RoundingError, math.NaN())
 	return end
 }
