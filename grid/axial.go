@@ -100,7 +100,9 @@ func unwrap(lon []float64) []float64 {
 // distinctColumns counts the longitudes before the first one comes round again.
 func distinctColumns(lon []float64) int {
 	for i := 2; i < len(lon); i++ {
-		if math.Abs(math.Abs(lon[i]-lon[0])-360) <= math.Abs(lon[1]-lon[0])/20 {
+		// Either may be the gap of a region that is stored in two parts, as 0, 300, … 359 is.
+		step := min(math.Abs(lon[1]-lon[0]), math.Abs(lon[i]-lon[i-1]))
+		if math.Abs(math.Abs(lon[i]-lon[0])-360) <= step/20 {
 			return i
 		}
 	}

@@ -121,7 +121,9 @@ func (a array) seam() (repeats int, wraps bool) {
 		return 4*n >= 3*a.rows
 	}
 	for repeats := 1; repeats <= 2; repeats++ {
-		if mostRows(func(first, last int) bool { return a.distance(first, last+1-repeats) < a.distance(first, first+1)/20 }) {
+		if mostRows(func(first, last int) bool {
+			return a.distance(first, last+1-repeats) < min(a.distance(first, first+1), a.distance(last-1, last))/20
+		}) {
 			return repeats, true
 		}
 	}

@@ -51,6 +51,8 @@ var geometries = []struct {
 	{"a mapping that is wrong", strings.Replace(mappedCDL(snyderLambert+"float lat(y,x); float lon(y,x);", "m", "0,-1000", "-1000,0"),
 		"data:", "data: lat=1,1.1,0,0.1; lon=0,1,0.1,1.1;", 1), Curvilinear, 1.1, 1, "contradicts"},
 	{"an unknown mapping", mappedCDL(`crs:grid_mapping_name="healpix";`, "m", "1,0", "0,1"), Series, math.NaN(), math.NaN(), "no positions"},
+	{"a region that ends on the seam", `dimensions: lat=1; lon=4; variables: float v(lat,lon); float lat(lat); float lon(lon);
+		data: v=4,1,2,3; lat=0; lon=0,345,350,355;`, LatLon, 0, 0, ""},
 	{"no mapping", mappedCDL("", "m", "1,0", "0,1"), Series, math.NaN(), math.NaN(), "no positions"},
 }
 
