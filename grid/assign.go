@@ -25,7 +25,7 @@ func (l *layout) candidates() []candidate {
 		attached = append(attached, f.referred(mesh, l.v.Attrs.Text("location")+"_coordinates")...)
 	}
 	for _, dim := range l.v.Dims {
-		attached = append(attached, f.near(l.v, path.Base(dim.Name)))
+		attached = append(attached, f.nc.Near(l.v, path.Base(dim.Name)))
 	}
 	var all []candidate
 	for _, v := range f.nc.Vars {
@@ -37,7 +37,7 @@ func (l *layout) candidates() []candidate {
 			place := c.role == roleLat || c.role == roleLon
 			time := c.role == roleInit || c.role == roleLead || c.role == roleValid
 			shared := len(l.dims(v)) == len(shape(v)) || c.role == roleInit || place && !isAxis(v)
-			if !shared || f.near(l.v, path.Base(v.Name)) != v || !place && (!time || !l.adopts(c)) {
+			if !shared || f.nc.Near(l.v, path.Base(v.Name)) != v || !place && (!time || !l.adopts(c)) {
 				continue
 			}
 		}
@@ -132,7 +132,7 @@ func (l *layout) assignChosen() (taken []string, err error) {
 		if !slices.Contains(roles, r) {
 			return nil, fmt.Errorf("--axis %s=%s: the role is not one of %v", key, name, roles)
 		}
-		c, d := l.file.near(l.v, name), dimensionNamed(l.v, name)
+		c, d := l.file.nc.Near(l.v, name), dimensionNamed(l.v, name)
 		if c == nil && d >= 0 {
 			c = l.file.axisOf(l.v, d)
 		}

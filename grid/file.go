@@ -193,24 +193,12 @@ func (f *File) find(name string) *netcdf.Var {
 	return found
 }
 
-// near resolves a name as CF does: from a variable's own group, then from each above it.
-func (f *File) near(from *netcdf.Var, name string) *netcdf.Var {
-	if absolute, ok := strings.CutPrefix(name, "/"); ok {
-		return f.nc.Var(absolute)
-	}
-	for group := path.Dir(from.Name); ; group = path.Dir(group) {
-		if v := f.nc.Var(path.Join(group, name)); v != nil || group == "." || group == "/" {
-			return v
-		}
-	}
-}
-
 // referred returns the variables that these attributes name and the file holds.
 func (f *File) referred(v *netcdf.Var, attributes ...string) []*netcdf.Var {
 	var found []*netcdf.Var
 	for _, attribute := range attributes {
 		for _, word := range strings.FieldsFunc(v.Attrs.Text(attribute), func(r rune) bool { return r <= ' ' || r == ',' }) {
-			if other := f.near(v, strings.TrimSuffix(word, ":")); other != nil {
+			if other := f.nc.Near(v, strings.TrimSuffix(word, ":")); other != nil {
 				found = append(found, other)
 			}
 		}
@@ -220,7 +208,7 @@ func (f *File) referred(v *netcdf.Var, attributes ...string) []*netcdf.Var {
 
 // axisOf returns the coordinate variable of a dimension, or nil.
 func (f *File) axisOf(v *netcdf.Var, d int) *netcdf.Var {
-	c := f.near(v, path.Base(v.Dims[d].Name))
+	c := f.nc.Near(v, path.Base(v.Dims[d].Name))
 	if c == nil || !slices.Equal(shape(c), v.Dims[d:d+1]) {
 		return nil
 	}

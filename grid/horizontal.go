@@ -214,7 +214,7 @@ func (l *layout) measures() *netcdf.Var {
 	if i < 0 || i+1 == len(words) {
 		return nil
 	}
-	c := l.file.near(l.v, words[i+1])
+	c := l.file.nc.Near(l.v, words[i+1])
 	if c == nil || !l.covers(c) {
 		return nil
 	}

@@ -64,7 +64,7 @@ func (l *layout) applySelections() error {
 
 // compareScalar holds a selection to a scalar coordinate, which is what an axis becomes when it is split into files.
 func (l *layout) compareScalar(name, wanted string) error {
-	c := l.file.near(l.v, name)
+	c := l.file.nc.Near(l.v, name)
 	if c == nil || c.Type == netcdf.Other || len(l.dims(c)) > 0 {
 		return nil
 	}

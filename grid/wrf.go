@@ -45,7 +45,7 @@ func (f *File) wrfMapping() *description {
 
 // wrfAngles returns the sine and cosine of WRF's rotation, if the file has them on this grid.
 func (l *layout) wrfAngles() []*netcdf.Var {
-	sin, cos := l.file.near(l.v, "SINALPHA"), l.file.near(l.v, "COSALPHA")
+	sin, cos := l.file.nc.Near(l.v, "SINALPHA"), l.file.nc.Near(l.v, "COSALPHA")
 	if sin == nil || cos == nil || !l.covers(sin) || !l.covers(cos) {
 		return nil
 	}

@@ -104,7 +104,7 @@ type observed struct {
 func openStationSource(path string, o TableOptions) (stationSource, error) {
 	f, err := netcdf.Open(path)
 	if err == nil {
-		return &stationFeatures{f, o}, nil
+		return &stationFeatures{f, f.Vars, o}, nil
 	}
 	if !errors.Is(err, netcdf.ErrNotNetCDF) {
 		return nil, err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -49,7 +50,7 @@ func (s *stationFeatures) readCoordinates(data *netcdf.Var, shape *featureShape)
 	c.time, c.calendar, errs[5] = s.times(shape, when)
 	placed := []*netcdf.Var{lat, when, pressure, found["station"]}
 	for name, value := range s.options.Select {
-		if v := s.file.Var(name); v != nil && shape.reaches(v) {
+		if v := s.named(name); v != nil && shape.reaches(v) {
 			placed = append(placed, v)
 		}
 		if keep, ok, err := s.selection(shape, name, value); ok {
@@ -71,8 +72,8 @@ func (s *stationFeatures) checkOneHeight(data *netcdf.Var, shape *featureShape, 
 		return nil
 	}
 	kind := strings.ToLower(s.file.Attrs.Text("featureType"))
-	for _, v := range s.file.Vars {
-		_, chosen := s.options.Select[v.Name]
+	for _, v := range s.vars {
+		_, chosen := s.options.Select[path.Base(v.Name)]
 		vertical := v.Attrs.Text("axis") == "Z" || v.Attrs.Text("positive") != ""
 		ofStation := slices.Equal(v.Dims, lat.Dims) && !strings.HasPrefix(kind, "trajectory")
 		if !vertical || chosen || ofStation || v == data || !isFeatureNumber(v) || !shape.reaches(v) {
@@ -84,7 +85,7 @@ func (s *stationFeatures) checkOneHeight(data *netcdf.Var, shape *featureShape, 
 		}
 		if heights = slices.DeleteFunc(heights, math.IsNaN); len(slices.Compact(heights)) > 1 {
 			return fmt.Errorf("%s is at several heights (%s); keep one with --truth-select %s=VALUE, name a pressure with --column level=NAME, or pool them with --column level=none",
-				data.Name, v.Name, v.Name)
+				data.Name, v.Name, path.Base(v.Name))
 		}
 	}
 	return nil
@@ -93,7 +94,7 @@ func (s *stationFeatures) checkOneHeight(data *netcdf.Var, shape *featureShape, 
 // selection keeps the values where a variable, or the index along a bare dimension, equals value.
 func (s *stationFeatures) selection(shape *featureShape, name, value string) (keep featureValues[bool], ok bool, err error) {
 	var labels featureValues[string]
-	if v := s.file.Var(name); v != nil && shape.reaches(v) {
+	if v := s.named(name); v != nil && shape.reaches(v) {
 		if labels, err = featureLabels(shape, v); err != nil {
 			return keep, false, err
 		}

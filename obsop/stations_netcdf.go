@@ -5,16 +5,19 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"path"
 	"slices"
 	"strings"
 
 	"github.com/gridverify/gridverify/grid"
 	"github.com/gridverify/gridverify/internal/netcdf"
+	"github.com/gridverify/gridverify/internal/table"
 )
 
 // stationFeatures is a CF file of points, time series or profiles, in any of CF's layouts.
 type stationFeatures struct {
 	file    *netcdf.File
+	vars    []*netcdf.Var // all the file's, or those in sight of the one being read
 	options TableOptions
 }
 
@@ -48,7 +51,7 @@ func holdsStationFeatures(f *netcdf.File) bool {
 		return slices.Contains([]string{"point", "timeseries", "profile", "timeseriesprofile", "trajectory", "trajectoryprofile"}, kind)
 	}
 	return slices.ContainsFunc(f.Vars, func(v *netcdf.Var) bool {
-		isStationLat := slices.Contains(strings.Fields(featureLat.names), strings.ToLower(v.Name)) && len(v.Dims) == 1 &&
+		isStationLat := slices.Contains(strings.Fields(featureLat.names), strings.ToLower(path.Base(v.Name))) && len(v.Dims) == 1 &&
 			slices.Contains([]string{"station", "stations", "nstation", "nstations", "site", "obs", "nobs"}, strings.ToLower(v.Dims[0].Name))
 		return isStationLat || slices.Contains([]string{"timeseries_id", "profile_id"}, v.Attrs.Text("cf_role"))
 	})
@@ -63,22 +66,47 @@ func (s *stationFeatures) describe() []string {
 // variables lists the numeric variables that vary and describe no other.
 func (s *stationFeatures) variables() []observed {
 	var described []string
-	for _, v := range s.file.Vars {
+	for _, v := range s.vars {
 		for _, attribute := range []string{"coordinates", "bounds", "ancillary_variables", "grid_mapping"} {
 			described = append(described, strings.Fields(v.Attrs.Text(attribute))...)
 		}
 	}
 	var offered []observed
-	for _, v := range s.file.Vars {
+	for _, v := range s.vars {
 		isCoordinate := slices.ContainsFunc([]featureRole{featureLat, featureLon, featureTime, featureElevation, featureID}, func(r featureRole) bool {
 			return r.rank(v) > 0
 		})
 		isStructure := v.Attrs.Text("sample_dimension")+v.Attrs.Text("instance_dimension")+v.Attrs.Text("axis") != ""
-		if isFeatureNumber(v) && len(v.Dims) > 0 && v.Dims[0].Name != v.Name && !isCoordinate && !isStructure && !slices.Contains(described, v.Name) {
-			offered = append(offered, observed{name: v.Name, standardName: v.Attrs.Text("standard_name")})
+		if isFeatureNumber(v) && len(v.Dims) > 0 && v.Dims[0].Name != path.Base(v.Name) && !isCoordinate && !isStructure && !mentions(described, v) {
+			offered = append(offered, observed{name: v.Name, aliases: []string{path.Base(v.Name)}, standardName: v.Attrs.Text("standard_name")})
 		}
 	}
 	return offered
+}
+
+// mentions reports whether v is among the names, with or without its group.
+func mentions(names []string, v *netcdf.Var) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return strings.TrimPrefix(name, "/") == v.Name || name == path.Base(v.Name) })
+}
+
+// named returns the variable in sight that has a name, or nil.
+func (s *stationFeatures) named(name string) *netcdf.Var {
+	if i := slices.IndexFunc(s.vars, func(v *netcdf.Var) bool { return mentions([]string{name}, v) }); i >= 0 {
+		return s.vars[i]
+	}
+	return s.file.Var(name)
+}
+
+// seenFrom hides the variables of other groups that have a namesake nearer to data.
+func (s *stationFeatures) seenFrom(data *netcdf.Var) *stationFeatures {
+	vars := slices.DeleteFunc(slices.Clone(s.vars), func(v *netcdf.Var) bool {
+		if path.Dir(v.Name) == path.Dir(data.Name) {
+			return false
+		}
+		nearest := s.file.Near(data, path.Base(v.Name))
+		return nearest != nil && nearest != v
+	})
+	return &stationFeatures{s.file, vars, s.options}
 }
 
 func isFeatureNumber(v *netcdf.Var) bool {
@@ -102,7 +130,7 @@ func (r featureRole) rank(v *netcdf.Var) int {
 	} else if r.hasUnits != nil && r.hasUnits(v.Attrs.Text("units")) {
 		rank = 100
 	}
-	if i := slices.Index(strings.Fields(r.names), strings.ToLower(v.Name)); i >= 0 {
+	if i := slices.Index(strings.Fields(r.names), strings.ToLower(path.Base(v.Name))); i >= 0 {
 		rank += 20 - i
 	}
 	return rank
@@ -111,7 +139,7 @@ func (r featureRole) rank(v *netcdf.Var) int {
 // find returns the coordinate of data that has a role, or nil.
 func (s *stationFeatures) find(r featureRole, data *netcdf.Var, shape *featureShape) (*netcdf.Var, error) {
 	if name, given := s.options.Columns[r.name]; given {
-		v := s.file.Var(name)
+		v := s.named(name)
 		if name != "none" && (v == nil || !shape.reaches(v)) {
 			return nil, fmt.Errorf("--column %s=%s names no coordinate of %s", r.name, name, data.Name)
 		}
@@ -119,12 +147,12 @@ func (s *stationFeatures) find(r featureRole, data *netcdf.Var, shape *featureSh
 	}
 	var best, rival *netcdf.Var
 	bestRank := 0
-	for _, v := range s.file.Vars {
+	for _, v := range s.vars {
 		rank := r.rank(v)
 		if rank == 0 || v == data || !shape.reaches(v) {
 			continue
 		}
-		if r.name != "station" && slices.Contains(strings.Fields(data.Attrs.Text("coordinates")), v.Name) {
+		if r.name != "station" && mentions(strings.Fields(data.Attrs.Text("coordinates")), v) {
 			rank += 25
 		}
 		if rank == bestRank {
@@ -145,9 +173,9 @@ func (s *stationFeatures) findPressure(data *netcdf.Var, shape *featureShape) (*
 	if _, given := s.options.Columns["level"]; given {
 		return s.find(featureRole{name: "level"}, data, shape)
 	}
-	for _, v := range s.file.Vars {
-		marked := v.Attrs.Text("axis") == "Z" || v.Attrs.Text("positive") != "" || len(v.Dims) == 1 && v.Dims[0].Name == v.Name ||
-			slices.Contains(strings.Fields(data.Attrs.Text("coordinates")), v.Name)
+	for _, v := range s.vars {
+		marked := v.Attrs.Text("axis") == "Z" || v.Attrs.Text("positive") != "" || len(v.Dims) == 1 && v.Dims[0].Name == path.Base(v.Name) ||
+			mentions(strings.Fields(data.Attrs.Text("coordinates")), v)
 		units := strings.ToLower(v.Attrs.Text("units"))
 		if marked && v != data && shape.reaches(v) && slices.Contains([]string{"pa", "hpa", "kpa", "mb", "mbar", "millibar", "millibars", "hectopascal", "hectopascals", "pascal", "pascals"}, units) {
 			return v, nil
@@ -157,7 +185,8 @@ func (s *stationFeatures) findPressure(data *netcdf.Var, shape *featureShape) (*
 }
 
 func (s *stationFeatures) read(v observed) (*Reports, error) {
-	reports, err := s.readVariable(s.file.Var(v.name))
+	data := s.file.Var(v.name)
+	reports, err := s.seenFrom(data).readVariable(data)
 	if err != nil && !strings.Contains(err.Error(), s.file.Path) {
 		err = fmt.Errorf("%s: %w", s.file.Path, err)
 	}
@@ -165,7 +194,7 @@ func (s *stationFeatures) read(v observed) (*Reports, error) {
 }
 
 func (s *stationFeatures) readVariable(data *netcdf.Var) (*Reports, error) {
-	shape, err := newFeatureShape(s.file, data)
+	shape, err := newFeatureShape(s.vars, data)
 	if err != nil {
 		return nil, err
 	}
@@ -180,16 +209,20 @@ func (s *stationFeatures) readVariable(data *netcdf.Var) (*Reports, error) {
 		}
 	}
 	var list reportList
+	markers := table.MissingNumbers(s.options.Missing)
+	isMarker := func(v float32) bool {
+		return slices.ContainsFunc(markers, func(marker float64) bool { return float32(marker) == v })
+	}
 	bounds := map[grid.Time][2]grid.Time{}
 	for i, value := range values {
-		if value == -9999 || math.IsNaN(float64(value)) || !shape.moveTo(i) || slices.ContainsFunc(c.selections, func(keep featureValues[bool]) bool { return !keep.current() }) {
+		if isMarker(value) || math.IsNaN(float64(value)) || !shape.moveTo(i) || slices.ContainsFunc(c.selections, func(keep featureValues[bool]) bool { return !keep.current() }) {
 			continue
 		}
 		station := Station{ID: c.id.current(), Lat: c.lat.current(), Lon: c.lon.current(), Elevation: plausibleElevation(c.elevation.current())}
-		if station.Lat == -9999 || station.Lon == -9999 {
+		if isMarker(float32(station.Lat)) || isMarker(float32(station.Lon)) {
 			station.Lat = math.NaN()
 		} else if math.Abs(station.Lat) > 90 || math.Abs(station.Lon) > 360 {
-			return nil, fmt.Errorf("station %q is at latitude %g and longitude %g, which are not degrees", station.ID, station.Lat, station.Lon)
+			return nil, fmt.Errorf("station %q is at latitude %g and longitude %g, which are not degrees; if that marks a missing value, give --missing", station.ID, station.Lat, station.Lon)
 		}
 		step := c.time.current()
 		if period := [2]grid.Time{step.Begin, step.End}; step.Begin != 0 && step.Valid != 0 {
@@ -200,6 +233,9 @@ func (s *stationFeatures) readVariable(data *netcdf.Var) (*Reports, error) {
 			bounds[step.Valid] = period
 		}
 		list.add(station, step.Valid, roundPascals(c.level.current()), float64(value))
+	}
+	if err := table.StrayMarker(s.options.Missing, list.count, list.value); err != nil {
+		return nil, fmt.Errorf("%s %w", data.Name, err)
 	}
 	reports := list.finish(s.file.Path, data.Name, data.Attrs.Text("units"), nil)
 	reports.Calendar, reports.Bounds, reports.Statistic = c.calendar, bounds, featureStatistic(data)

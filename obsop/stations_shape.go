@@ -28,7 +28,7 @@ type featureTie struct {
 	owners  []int32
 }
 
-func newFeatureShape(f *netcdf.File, data *netcdf.Var) (*featureShape, error) {
+func newFeatureShape(vars []*netcdf.Var, data *netcdf.Var) (*featureShape, error) {
 	s := &featureShape{dims: slices.Clone(data.Dims), size: 1}
 	for _, d := range data.Dims {
 		if d.Len > maxFeatureValues/max(s.size, 1) {
@@ -37,8 +37,8 @@ func newFeatureShape(f *netcdf.File, data *netcdf.Var) (*featureShape, error) {
 		s.lengths, s.size = append(s.lengths, d.Len), s.size*d.Len
 	}
 	for i := 0; i < len(s.dims); i++ {
-		for _, v := range f.Vars {
-			owner, owners, err := readFeatureTie(f, v, s.dims[i])
+		for _, v := range vars {
+			owner, owners, err := readFeatureTie(vars, v, s.dims[i])
 			if err != nil {
 				return nil, err
 			}
@@ -52,7 +52,7 @@ func newFeatureShape(f *netcdf.File, data *netcdf.Var) (*featureShape, error) {
 }
 
 // readFeatureTie reads v if it is the count or index variable of a ragged array along samples.
-func readFeatureTie(f *netcdf.File, v *netcdf.Var, samples netcdf.Dim) (owner netcdf.Dim, owners []int32, err error) {
+func readFeatureTie(vars []*netcdf.Var, v *netcdf.Var, samples netcdf.Dim) (owner netcdf.Dim, owners []int32, err error) {
 	if len(v.Dims) != 1 {
 		return owner, nil, nil
 	}
@@ -60,7 +60,7 @@ func readFeatureTie(f *netcdf.File, v *netcdf.Var, samples netcdf.Dim) (owner ne
 	if counts {
 		owner = v.Dims[0]
 	} else if v.Dims[0] == samples {
-		owner = findFeatureDim(f, v.Attrs.Text("instance_dimension"))
+		owner = findFeatureDim(vars, v.Attrs.Text("instance_dimension"))
 	}
 	if owner.Name == "" {
 		return owner, nil, nil
@@ -93,11 +93,11 @@ func readFeatureTie(f *netcdf.File, v *netcdf.Var, samples netcdf.Dim) (owner ne
 	return owner, owners, nil
 }
 
-func findFeatureDim(f *netcdf.File, name string) netcdf.Dim {
+func findFeatureDim(vars []*netcdf.Var, name string) netcdf.Dim {
 	if name == "" {
 		return netcdf.Dim{}
 	}
-	for _, v := range f.Vars {
+	for _, v := range vars {
 		if i := slices.IndexFunc(v.Dims, func(d netcdf.Dim) bool { return d.Name == name }); i >= 0 {
 			return v.Dims[i]
 		}

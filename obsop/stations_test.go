@@ -65,6 +65,7 @@ func TestStationTables(t *testing.T) {
 		want                string
 	}{
 		{"by name", "rh,Temp (degC)", "50,1.5 60,NA", temp, TableOptions{}, "degC | A 15T06 0 1.5"},
+		{"brackets in the unit", "temp (kg/(m2 s))", "2", temp, TableOptions{}, "kg/(m2 s) | A 15T06 0 2"},
 		{"by standard name", "rh,air_temperature", "50,2", Wanted{Name: "t", StandardName: "air_temperature"}, TableOptions{}, " | A 15T06 0 2"},
 		{"the only one", "remark,qc,x", "fine,0,2", temp, TableOptions{}, " | A 15T06 0 2"},
 		{"not the one given", "x", "2", Wanted{Name: "temp", Exact: true}, TableOptions{}, `error: among "x"`},
@@ -165,6 +166,8 @@ func TestStationFeatures(t *testing.T) {
 		{"profiles", "z=2;", sites + `double time(s); float z(z), t(s,z); z:units="hPa";`, siteData + "time=0,6; z=850,500; t=1,2,_,3;", profiles, nil},
 		{"ragged profiles", "p=2; o=3;", sites + `double time(p); int of(p), size(p); of:instance_dimension="s"; size:sample_dimension="o"; float z(o), t(o); z:units="Pa"; z:axis="Z";`,
 			siteData + "time=0,6; of=0,1; size=2,1; z=85000,50000,50000; t=1,2,3;", profiles, nil},
+		{"undeclared marker", "time=2;", sites + "double time(time); float t(s,time);", siteData + "time=0,6; t=1,2,-999.9,3;", "error: --missing -999.9", nil},
+		{"undeclared fill", "time=2;", sites + "double time(time); float t(s,time);", siteData + "time=0,6; t=1,2,1e20,3;", "error: --missing 1e+20", nil},
 		{"mast", "z=2;", sites + `double time; float z(z), t(s,z); z:units="m";`, siteData + "time=0; z=2,10; t=1,2,3,4;", "error: --truth-select z=VALUE", nil},
 		{"mast at 10 m", "z=2;", sites + `double time; float z(z), t(s,z); z:units="m";`, siteData + "time=0; z=2,10; t=1,2,3,4;", "K | A 15T00 0 2 | B 15T00 0 4", map[string]string{"z": "10"}},
 		{"ragged masts", "o=3;", sites + `double time(s); float z(o), t(o); z:units="m"; z:axis="Z"; int size(s); size:sample_dimension="o";`, siteData + "time=0,6; z=2,10,2; t=1,2,3; size=2,1;", "error: --truth-select", nil},
@@ -178,6 +181,20 @@ func TestStationFeatures(t *testing.T) {
 			expectReports(t, path, Wanted{Name: "temperature"}, TableOptions{Select: c.selection}, c.want)
 		})
 	}
+}
+
+func TestStationFeaturesTakeMarkers(t *testing.T) {
+	path := writeStationCDL(t, `dimensions: obs=3; variables: float lat(obs), lon(obs), t(obs); double time; time:units="hours since 2020-01-15";
+		data: lat=10,-999.9,10; lon=20,20,21; time=0; t=1,2,-999.9;`)
+	expectReports(t, path, Wanted{Name: "t"}, TableOptions{Missing: []string{"-999.9"}}, " | 10N_20E 15T00 0 1")
+}
+
+func TestStationFeaturesInGroups(t *testing.T) {
+	const group = `group: %s { dimensions: s=2; o=3; variables: string station_id(s); float lat(s), lon(s), %s(o); double time(o);
+		time:units="hours since 2020-01-15"; int size(s); size:sample_dimension="o"; data: lat=1,2; lon=3,4; %s }`
+	path := writeStationCDL(t, fmt.Sprintf(group, "ships", "sst", `station_id="X","Y"; size=1,2; time=1,2,3; sst=7,8,9;`)+
+		fmt.Sprintf(group, "land", "t", `station_id="A","B"; size=2,1; time=0,6,6; t=1,2,3;`))
+	expectReports(t, path, Wanted{Name: "t", Exact: true}, TableOptions{}, " | A 15T00 0 1 | A 15T06 0 2 | B 15T06 0 3")
 }
 
 func TestGridIsNoStationFile(t *testing.T) {

@@ -18,7 +18,7 @@ func (s *stationFeatures) times(shape *featureShape, v *netcdf.Var) (steps featu
 		return steps, c, err
 	}
 	var bounds []grid.Time
-	if b := s.file.Var(v.Attrs.Text("bounds")); b != nil {
+	if b := s.file.Near(v, v.Attrs.Text("bounds")); b != nil {
 		if bounds, err = decodeFeatureTimes(b, v); err != nil {
 			return steps, c, err
 		}

@@ -8,7 +8,9 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/gridverify/gridverify/internal/classic"
@@ -146,6 +148,18 @@ func (f *File) Var(name string) *Var {
 		return f.Vars[i]
 	}
 	return nil
+}
+
+// Near resolves a name as CF does: from a variable's own group, then from each above it.
+func (f *File) Near(from *Var, name string) *Var {
+	if absolute, ok := strings.CutPrefix(name, "/"); ok {
+		return f.Var(absolute)
+	}
+	for group := path.Dir(from.Name); ; group = path.Dir(group) {
+		if v := f.Var(path.Join(group, name)); v != nil || group == "." || group == "/" {
+			return v
+		}
+	}
 }
 
 // Close releases the file's handles and cached chunks. The header stays, and a

@@ -26,7 +26,7 @@ var roleNames = []string{
 }
 
 var (
-	unitInTitle  = regexp.MustCompile(`^(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])$`)
+	unitInTitle  = regexp.MustCompile(`^(.*\S)\s*(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])$`)
 	sensorHeight = regexp.MustCompile(`^\d+ ?m$`)
 	latexCommand = regexp.MustCompile(`\\(mathrm|text|rm)|\\[,;!]|[${}]`)
 	degreeSigns  = strings.NewReplacer(`^\circ`, "°", `\degree`, "°", "^o", "°", "º", "°", "˚", "°", `\%`, "%", "℃", "°C")

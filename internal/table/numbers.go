@@ -1,6 +1,7 @@
 package table
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -14,7 +15,8 @@ func isMissingWord(cell string) bool {
 		slices.ContainsFunc(missingWords, func(word string) bool { return strings.EqualFold(cell, word) })
 }
 
-func missingNumbers(markers []string) []float64 {
+// MissingNumbers returns -9999, and those of the user's markers that are numbers.
+func MissingNumbers(markers []string) []float64 {
 	numbers := []float64{-9999}
 	for _, marker := range markers {
 		if v, err := strconv.ParseFloat(strings.Replace(marker, ",", ".", 1), 64); err == nil {
@@ -168,11 +170,18 @@ func countsBackwards(unit string) bool {
 	return unit != "" && slices.Contains([]string{"w", "degw", "degreesw", "degreeswest", "degreewest", "s", "degreessouth", "degreesouth"}, key(unit))
 }
 
-// CheckMarkers refuses a column's values if the least or the greatest is a usual marker, as -999 is, and
-// the rest keep a quarter of its size away. --missing none turns the check off.
+// CheckMarkers refuses a column whose values have a [StrayMarker].
 func (t *Table) CheckMarkers(c *Column, n int, value func(i int) float32) {
-	if slices.Contains(t.options.Missing, "none") {
-		return
+	if err := StrayMarker(t.options.Missing, n, value); err != nil {
+		t.Refuse("column %q %w", c.Title, err)
+	}
+}
+
+// StrayMarker fails if the least or the greatest value is a usual marker, as -999 is, and the rest keep
+// a quarter of its size away. "none" among the user's markers turns the check off. The error lacks its subject.
+func StrayMarker(markers []string, n int, value func(i int) float32) error {
+	if slices.Contains(markers, "none") {
+		return nil
 	}
 	least, greatest := float32(math.Inf(1)), float32(math.Inf(-1))
 	low, high := least, greatest // of the values that are no markers
@@ -186,18 +195,19 @@ func (t *Table) CheckMarkers(c *Column, n int, value func(i int) float32) {
 	}
 	for _, end := range [][2]float32{{least, low - least}, {greatest, greatest - high}} {
 		if v, gap := end[0], end[1]; isUsualMarker(v) && low <= high && 4*gap > max(v, -v) {
-			t.Refuse("column %q holds %v, far from its other values (%v to %v); give --missing %v if that marks a missing value, or --missing none if it is real",
-				c.Title, v, low, high, v)
+			return fmt.Errorf("holds %v, far from its other values (%v to %v); give --missing %v if that marks a missing value, or --missing none if it is real",
+				v, low, high, v)
 		}
 	}
+	return nil
 }
 
-// isUsualMarker is true of rows of nines, and of the ends of a 16-bit integer.
+// isUsualMarker is true of rows of nines, of the ends of a 16-bit integer, and of fills such as 1e20.
 func isUsualMarker(v float32) bool {
 	switch v {
 	case -99, -99.9, -99.99, -999, -999.9, -999.99, -9999.9, -9999.99, -99999, -999999, 999, 999.9, 999.99, 9999, 9999.9, 99999, 999999,
 		-32768, -32767, 32767:
 		return true
 	}
-	return false
+	return max(v, -v) >= 1e20
 }

@@ -92,7 +92,7 @@ func open(path string, found layout, o Options) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Table{Lines: lines, options: o, layout: found, missing: missingNumbers(o.Missing)}
+	t := &Table{Lines: lines, options: o, layout: found, missing: MissingNumbers(o.Missing)}
 	for i, title := range filled(found.titles) {
 		c := newColumn(i, title)
 		if i < len(found.units) && c.Unit == "" {
