@@ -34,6 +34,10 @@ func (p *plan) pair(level float64) error {
 		return err
 	}
 	p.lines[level] = line
+	line.seemsMonthly = p.Match == "" && line.period == "" && line.seconds() == 0 && line.monthly(line.keys, 0, line.calendar)
+	if line.seemsMonthly && p.refers(Persistence) && len(p.forecasts) > 0 {
+		p.note("the truth has one field a month, so persistence is the month before the start; give --match exact if the fields are instants")
+	}
 	candidates, err := p.candidates(line, level)
 	if err != nil {
 		return err

@@ -111,6 +111,20 @@ func TestDecemberJoinsTheNextYearsWinter(t *testing.T) {
 	}
 }
 
+func TestPersistenceOfMonthsWithoutBoundsIsTheMonthBefore(t *testing.T) {
+	a := archive(t.TempDir())
+	month := func(m int) grid.Time { return grid.Date(2020, m, 1, 0, 0, 0) }
+	index := func(i []int) []float32 { return slices.Repeat([]float32{float32(280 + i[0])}, points) }
+	writeFile(a.path("an_0.nc"), []grid.Axis{validAxis(month(1), month(2), month(3))}, index)
+	writeFile(a.path("m0_0.nc"), []grid.Axis{startAxis(month(2)), validAxis(month(3))}, index)
+	for match, want := range map[string]float64{"": -2, "exact": -1} {
+		job := a.job(1, "", "bias")
+		job.Requests[0].References, job.Requests[0].Match = []string{pipeline.Persistence}, match
+		rows, _ := run(t, job, byLead)
+		wantNear(t, "--match "+match, rows[1].Value, want, 1e-9)
+	}
+}
+
 func TestKeepGoingSkipsOnlyWhatIsUnreadable(t *testing.T) {
 	a := newArchive(t, 4)
 	must(0, os.Truncate(a.path("m0_02.nc"), 2000))

@@ -16,6 +16,8 @@ type truthLine struct {
 	byCase map[grid.Step]moment // of pairs, which are matched already
 	keys   []grid.Time          // of each moment, ascending
 	near   map[grid.Time]moment // reports gathered round a time
+	// The fields are a month apart and say nothing of their period, and are taken to be of whole months.
+	seemsMonthly bool
 }
 
 // newTruthLine leaves the timeline with one moment for each key.
@@ -99,6 +101,8 @@ func (l *truthLine) known(s grid.Step) grid.Time {
 	switch {
 	case s.End != 0:
 		return s.End
+	case l.seemsMonthly:
+		m.period = "month"
 	case m.period == "" && l.statistic != "" && l.statistic != "sum" && len(l.keys) > 1:
 		// Its period is not given, but the spacing tells days and months.
 		if spacing := l.calendar.Seconds(l.keys[0], l.keys[1]); spacing >= 28*day {
