@@ -65,6 +65,7 @@ func findGRIBParameter(name string) (gribParameter, bool) {
 type metStations struct {
 	t       *table.Table
 	offered []observed
+	nameOf  map[string]string // the offered variable, by its spelling in a row
 	// --column level=level or level=none overrules the message type.
 	levelGiven, levelIsPressure bool
 }
@@ -81,13 +82,21 @@ func openMETStations(path string, o TableOptions) (stationSource, error) {
 		t.Close()
 		return nil, err
 	}
-	m := &metStations{t: t, levelGiven: given, levelIsPressure: level != "none"}
+	m := &metStations{t: t, nameOf: map[string]string{}, levelGiven: given, levelIsPressure: level != "none"}
 	for _, name := range names {
 		v := observed{name: name}
 		if p, ok := findGRIBParameter(name); ok {
 			v.aliases, v.standardName = []string{p.code, p.abbreviation}, p.standardName
+			if !strings.Contains(name, "_") { // 11, 011 and TMP are one variable; APCP_06 and APCP_24 are two
+				v.name = p.abbreviation
+			}
 		}
-		m.offered = append(m.offered, v)
+		m.nameOf[name] = v.name
+		i := slices.IndexFunc(m.offered, func(other observed) bool { return other.name == v.name })
+		if i < 0 {
+			i, m.offered = len(m.offered), append(m.offered, v)
+		}
+		m.offered[i].aliases = append(m.offered[i].aliases, name)
 	}
 	return m, nil
 }
@@ -109,7 +118,7 @@ func (m *metStations) read(v observed) (*Reports, error) {
 	var list reportList
 	var period int64
 	for t.Next() {
-		if t.Cell(variable) != v.name {
+		if m.nameOf[t.Cell(variable)] != v.name {
 			continue
 		}
 		pascals := 0.0

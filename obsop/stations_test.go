@@ -131,7 +131,9 @@ func TestMETStations(t *testing.T) {
 	const temperatures = "K | A 15T06 0 280 | B 15T06 850 270"
 	expectReports(t, path, Wanted{Name: "TMP", Exact: true}, TableOptions{}, temperatures)
 	expectReports(t, path, Wanted{Name: "t", StandardName: "air_temperature"}, TableOptions{}, temperatures)
-	expectReports(t, path, Wanted{Name: "t"}, TableOptions{}, `error: "11", "61", "AOD"`)
+	expectReports(t, path, Wanted{Name: "t"}, TableOptions{}, `error: "TMP", "APCP", "AOD"`)
+	mixed := writeStationText(t, "ADPSFC A 20200115_060000 1 2 3 11 NA 2 NA 280\nADPSFC B 20200115_060000 2 2 3 TMP NA 2 NA 281\n")
+	expectReports(t, mixed, Wanted{Name: "11", Exact: true}, TableOptions{}, "K | A 15T06 0 280 | B 15T06 0 281")
 	expectReports(t, path, Wanted{Name: "61"}, TableOptions{}, "error: --truth-select level=24")
 	expectReports(t, path, Wanted{Name: "AOD"}, TableOptions{}, "error: --column level=none")
 	expectReports(t, path, Wanted{Name: "AOD"}, columnRole("level", "level"), " | C 15T06 700 0.1")
