@@ -96,7 +96,7 @@ func (t *trainer) weighCases() {
 	}
 	for _, s := range t.components {
 		for i, n := range s.n {
-			s.share[i] = shares[n]
+			s.share[i] = shares[int(n)]
 		}
 		for i, years := range t.years {
 			if int(years) < least {
@@ -122,7 +122,7 @@ func (t *trainer) describeClimate(l *lease, fields *metrics.Case, teachers []sam
 		if s.oo != nil {
 			fields.ClimatologySigma = l.field(n)
 			for i, count := range s.n {
-				fields.ClimatologySigma[i] = float32(math.Sqrt(max(0, s.oo[i]-s.o[i]*s.o[i]*s.share[i]) / float64(count-1)))
+				fields.ClimatologySigma[i] = float32(math.Sqrt(max(0, s.oo[i]-s.o[i]*s.o[i]*s.share[i]) / (count - 1)))
 			}
 		}
 		var years [][]float32
@@ -139,7 +139,7 @@ func (t *trainer) describeClimate(l *lease, fields *metrics.Case, teachers []sam
 	if t.speeds.o != nil {
 		fields.Climatology = l.field(n)
 		for i, sum := range t.speeds.o {
-			fields.Climatology[i] = float32(sum / float64(t.speeds.n[i]))
+			fields.Climatology[i] = float32(sum / t.speeds.n[i])
 		}
 	}
 	return metrics.Forecast{Members: members[0], MembersV: members[1], Climatology: true}

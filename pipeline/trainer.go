@@ -8,7 +8,6 @@ import (
 	"github.com/gridverify/gridverify/internal/kernel"
 	"github.com/gridverify/gridverify/internal/quantile"
 	"github.com/gridverify/gridverify/metrics"
-	"github.com/gridverify/gridverify/pipeline/internal/source"
 )
 
 // A trainer holds the sums of the cases that train the one being scored. Going from
@@ -21,6 +20,7 @@ type trainer struct {
 	components []trainingSums
 	speeds     trainingSums // of a true wind, whose mean speed is more than the speed of its mean
 	by         []float64    // how far shift moves each point
+	ones       []float32
 	// With pooled start dates, a year can give a point several cases or none.
 	casesOf map[int][]uint8 // by year, at each point
 	years   []int16         // that have any, at each point
@@ -29,9 +29,8 @@ type trainer struct {
 // trainingSums are sums at each point over the training cases, of the truth o and of
 // each model's f.
 type trainingSums struct {
-	n         []int32
 	share     []float64 // see weighCases
-	o, oo     []float64
+	n, o, oo  []float64
 	f, ff, fo [][]float64
 }
 
@@ -61,16 +60,18 @@ func (p *plan) newTrainer(pool []*planned) *trainer {
 		if !wanted {
 			return nil
 		}
-		return make([]float64, p.target.Len())
+		zeros := make([]float64, p.target.Len())
+		clear(zeros) // reading a fresh page before writing it would fault twice
+		return zeros
 	}
-	t.by = sums(true)
+	t.by, t.ones = sums(true), slices.Repeat([]float32{1}, p.target.Len())
 	if p.vector && p.refers(Climatology) {
-		t.speeds.n, t.speeds.o = make([]int32, p.target.Len()), sums(true)
+		t.speeds.n, t.speeds.o = sums(true), sums(true)
 	}
 	affine := p.Hindcast.Calibrate == "affine"
 	for k := range t.components {
 		s := &t.components[k]
-		s.n, s.share, s.o, s.oo = make([]int32, p.target.Len()), sums(true), sums(true), sums(p.needs.ClimatologySigma && !p.vector)
+		s.n, s.share, s.o, s.oo = sums(true), sums(true), sums(true), sums(p.needs.ClimatologySigma && !p.vector)
 		for range p.forecasts {
 			s.f, s.ff, s.fo = append(s.f, sums(true)), append(s.ff, sums(affine)), append(s.fo, sums(affine))
 		}
@@ -97,15 +98,12 @@ func (t *trainer) newSample(fields *metrics.Case) (s sample) {
 	for k := range t.components {
 		truth := t.buffers.Get(len(fields.Truth))
 		copy(truth, [][]float32{fields.Truth, fields.TruthV}[k])
+		kernel.DropUnlessFinite(truth, truth) // an infinity could never be subtracted again
 		s = append(s, truth)
 		for _, f := range fields.Forecasts[:len(t.forecasts)] {
 			centre := t.buffers.Get(len(truth))
 			t.centre(centre, componentOf(f, k))
-			for i, v := range centre {
-				if !kernel.IsFinite(v) || !kernel.IsFinite(truth[i]) { // an infinity could never be subtracted again
-					truth[i] = source.NaN
-				}
-			}
+			kernel.DropUnlessFinite(truth, centre)
 			if s = append(s, centre); t.Hindcast.Calibrate == "emos" {
 				variances = append(variances, variance(t.buffers.Get(len(truth)), f))
 			}
@@ -170,7 +168,7 @@ func (t *trainer) moveTo(ctx context.Context, c *planned) error {
 		l := &lease{buffers: &t.buffers}
 		s, err := t.sample(ctx, l, teacher, nil)
 		if err == nil {
-			t.add(s, map[bool]int32{true: 1, false: -1}[in])
+			t.add(s, map[bool]float64{true: 1, false: -1}[in])
 			t.countYear(teacher.Init.Year(), t.truthOf(s, 0), in)
 			t.in[i] = in
 		}
@@ -182,40 +180,23 @@ func (t *trainer) moveTo(ctx context.Context, c *planned) error {
 }
 
 // add adds a sample to the sums, or with a sign of -1 subtracts it.
-func (t *trainer) add(s sample, sign int32) {
+func (t *trainer) add(s sample, sign float64) {
 	for i := range t.speeds.o {
 		if speed := math.Hypot(float64(t.truthOf(s, 0)[i]), float64(t.truthOf(s, 1)[i])); speed == speed {
-			t.speeds.n[i], t.speeds.o[i] = t.speeds.n[i]+sign, t.speeds.o[i]+float64(sign)*speed
+			t.speeds.n[i], t.speeds.o[i] = t.speeds.n[i]+sign, t.speeds.o[i]+sign*speed
 		}
 	}
 	for k, sums := range t.components {
-		truth, factor := t.truthOf(s, k), float64(sign)
-		n, o := sums.n[:len(truth)], sums.o[:len(truth)]
-		for i, v := range truth {
-			if v == v {
-				n[i], o[i] = n[i]+sign, o[i]+factor*float64(v)
-			}
-		}
-		addProducts(sums.oo, truth, truth, truth, factor)
+		o := t.truthOf(s, k)
+		add := func(sums []float64, x, y []float32) { kernel.AddProducts(sums, x, y, o, sign) }
+		add(sums.n, t.ones, t.ones)
+		add(sums.o, o, t.ones)
+		add(sums.oo, o, o)
 		for m := range t.forecasts {
-			centre, f := t.centreOf(s, k, m)[:len(truth)], sums.f[m][:len(truth)]
-			for i, v := range truth {
-				if v == v {
-					f[i] += factor * float64(centre[i])
-				}
-			}
-			addProducts(sums.ff[m], centre, centre, truth, factor)
-			addProducts(sums.fo[m], centre, truth, truth, factor)
-		}
-	}
-}
-
-// addProducts adds factor·x·y to sums, if those are kept, where the truth is present.
-func addProducts(sums []float64, x, y, truth []float32, factor float64) {
-	x, y = x[:len(sums)], y[:len(sums)]
-	for i, v := range truth[:len(sums)] {
-		if v == v {
-			sums[i] += factor * float64(x[i]) * float64(y[i])
+			f := t.centreOf(s, k, m)
+			add(sums.f[m], f, t.ones)
+			add(sums.ff[m], f, f)
+			add(sums.fo[m], f, o)
 		}
 	}
 }

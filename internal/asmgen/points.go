@@ -21,6 +21,7 @@ func pointKernels() {
 	moments("moments", true)
 	moments("equalMoments", false)
 	addDeviations()
+	addProducts()
 	gather()
 	sortSteps()
 	distances()
@@ -164,6 +165,17 @@ func addDeviations() {
 		VMOVDQU(op(VADDPD, sum.at(i), d), sum.at(i))
 		VFMADD213PD(squares.at(i), d, d)
 		VMOVDQU(d, squares.at(i))
+	})
+	finish()
+}
+
+func addProducts() {
+	function("addProducts", "(sums *float64, x, y, where *float32, factor float64, n int)")
+	sums, x, y, where := arrayOf("sums", 8), arrayOf("x", 4), arrayOf("y", 4), arrayOf("where", 4)
+	factor := broadcast(VBROADCASTSD, "factor")
+	loop(4, func(i reg.Register) {
+		present, product := widen(where.at(i)), op(VMULPD, widen(y.at(i)), op(VMULPD, widen(x.at(i)), factor))
+		VMOVDQU(op(VADDPD, sums.at(i), op(VANDPD, compare(VCMPPD, equal, present, present), product)), sums.at(i))
 	})
 	finish()
 }

@@ -24,6 +24,9 @@ func equalMomentsAVX2(sums *float64, f *float32, o *float32, c *float32, w *floa
 func addDeviationsAVX2(sum *float64, squares *float64, x *float32, pivot *float32, n int)
 
 //go:noescape
+func addProductsAVX2(sums *float64, x *float32, y *float32, where *float32, factor float64, n int)
+
+//go:noescape
 func gatherAVX2(rows *float32, present *uint16, members *[]float32, lo int, n int)
 
 //go:noescape

@@ -550,6 +550,33 @@ loop:
 	VZEROUPPER
 	RET
 
+// func addProductsAVX2(sums *float64, x *float32, y *float32, where *float32, factor float64, n int)
+// Requires: AVX
+TEXT ·addProductsAVX2(SB), NOSPLIT, $0-48
+	MOVQ         sums+0(FP), AX
+	MOVQ         x+8(FP), CX
+	MOVQ         y+16(FP), DX
+	MOVQ         where+24(FP), BX
+	VBROADCASTSD factor+32(FP), Y0
+	MOVQ         n+40(FP), DI
+	XORQ         SI, SI
+
+loop:
+	VCVTPS2PD (BX)(SI*4), Y1
+	VCVTPS2PD (DX)(SI*4), Y2
+	VCVTPS2PD (CX)(SI*4), Y3
+	VMULPD    Y3, Y0, Y3
+	VMULPD    Y2, Y3, Y2
+	VCMPPD    $0x00, Y1, Y1, Y1
+	VANDPD    Y1, Y2, Y1
+	VADDPD    (AX)(SI*8), Y1, Y1
+	VMOVDQU   Y1, (AX)(SI*8)
+	ADDQ      $0x00000004, SI
+	CMPQ      SI, DI
+	JLT       loop
+	VZEROUPPER
+	RET
+
 // func gatherAVX2(rows *float32, present *uint16, members *[]float32, lo int, n int)
 // Requires: AVX, AVX2, MMX+
 TEXT ·gatherAVX2(SB), NOSPLIT, $0-40

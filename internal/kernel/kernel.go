@@ -9,7 +9,10 @@
 // ranges over; the vector parts rely on the reslicing that checks this.
 package kernel
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 //go:generate go run ../asmgen -out avx2_amd64.s -stubs avx2_amd64.go -pkg kernel
 
@@ -58,6 +61,36 @@ func CountWithin(counts []uint16, x []float32, low, high float32) {
 	for i := done; i < len(x); i++ {
 		if low <= x[i] && x[i] <= high {
 			counts[i]++
+		}
+	}
+}
+
+// AddProducts adds factor·x[i]·y[i] to sums[i], over sums, unless where[i] is NaN.
+func AddProducts(sums []float64, x, y, where []float32, factor float64) {
+	x, y, where = x[:len(sums)], y[:len(sums)], where[:len(sums)]
+	done := vectorPart(len(sums), 4)
+	if done > 0 {
+		addProductsAVX2(&sums[0], &x[0], &y[0], &where[0], factor, done)
+	}
+	for i := done; i < len(sums); i++ {
+		if where[i] == where[i] {
+			sums[i] += float64(factor * float64(x[i]) * float64(y[i]))
+		}
+	}
+}
+
+// DropUnlessFinite sets dst[i] to NaN where x[i] is not finite, over x.
+func DropUnlessFinite(dst, x []float32) {
+	var finite [64]uint64
+	for lo := 0; lo < len(x); lo += 64 * len(finite) {
+		part := x[lo:min(lo+64*len(finite), len(x))]
+		MarkFinite(finite[:], part)
+		for word := 0; 64*word < len(part); word++ {
+			for rest := ^finite[word]; rest != 0; rest &= rest - 1 {
+				if i := 64*word + bits.TrailingZeros64(rest); i < len(part) {
+					dst[lo+i] = float32(math.NaN())
+				}
+			}
 		}
 	}
 }

@@ -97,6 +97,27 @@ func TestAddDeviationsTwins(t *testing.T) {
 	})
 }
 
+func TestAddProductsTwins(t *testing.T) {
+	twins(t, func(r *rand.Rand, n int) any {
+		sums := random(n+1, r.Float64)
+		AddProducts(sums[:n], field(r, n), field(r, n), awkward(r, n), -1)
+		return sums
+	})
+}
+
+func TestDropUnlessFinite(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 5))
+	for _, n := range []int{0, 1, 63, 4096, 9001} {
+		x, dst := awkward(r, n), make([]float32, n+1)
+		DropUnlessFinite(dst, x)
+		for i, v := range append(x, 0) {
+			if wide := float64(v); math.IsNaN(float64(dst[i])) != (math.IsNaN(wide) || math.IsInf(wide, 0)) {
+				t.Fatalf("%g at %d of %d gave %g", v, i, n, dst[i])
+			}
+		}
+	}
+}
+
 func TestSortTwins(t *testing.T) {
 	twins(t, func(r *rand.Rand, n int) any {
 		present := counts(r, Width, 9)
