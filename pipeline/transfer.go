@@ -219,7 +219,11 @@ func (g *stage) read(ctx context.Context, s *side, at moment, member int) (field
 			if fields[k], err = r.Read(ctx, &g.buffers, member); err != nil {
 				return fields, err
 			}
-			transfers[k] = s.transfers[r.File(member).Grid()]
+			f := r.File(member)
+			if transfers[k] = s.transfers[f.Grid()]; f.Stray() != 0 {
+				g.noteFile(f.Path, fmt.Sprintf("%s holds %v, far from its other values, and that is taken as real: if it marks missing ones, "+
+					"declare it, as with ncatted -a missing_value,%[1]s,o,d,%[2]v", f.Variable, f.Stray()))
+			}
 		}
 	}
 	if s.isWind() {

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/gridverify/gridverify/grid"
+	texttable "github.com/gridverify/gridverify/internal/table"
 	"github.com/gridverify/gridverify/obsop"
 	"github.com/gridverify/gridverify/pipeline/internal/store"
 )
@@ -30,6 +31,9 @@ type File struct {
 	err        error
 	conversion grid.Conversion
 	snaps      []snap
+
+	look  sync.Once
+	stray float32
 }
 
 // Identity tells this version of the file from others.
@@ -139,6 +143,10 @@ func (f *File) Convert(c grid.Conversion, thresholds []float64) {
 	}
 }
 
+// Stray returns a value that looks like an undeclared marker of missing ones, or 0. It is
+// sought in a sample of the first field that is read, so one must have been.
+func (f *File) Stray() float32 { return f.stray }
+
 func (f *File) read(ctx context.Context, dst []float32, step, level, member int) error {
 	if f.table != nil {
 		f.table.read(dst, step, level, member)
@@ -147,6 +155,11 @@ func (f *File) read(ctx context.Context, dst []float32, step, level, member int)
 	} else if err != nil {
 		return Skippable{err}
 	}
+	f.look.Do(func() {
+		if step := len(dst)/1024 | 1; f.table == nil {
+			f.stray, _, _ = texttable.Stray(len(dst)/step, func(i int) float32 { return dst[i*step] })
+		}
+	})
 	f.conversion.Apply(dst)
 	for _, s := range f.snaps {
 		for i, v := range dst {
