@@ -23,8 +23,13 @@ const (
 const sourceAhead = 512
 
 func unpackKernels() {
-	floats()
-	shuffledFloats()
+	for _, streamed := range []bool{false, true} {
+		floats(streamed)
+		shuffledFloats(streamed)
+	}
+	function("fence", "()")
+	SFENCE()
+	RET()
 	doubles()
 	shorts()
 	for _, size := range []int{2, 4, 8} {
@@ -66,11 +71,16 @@ func masker(wide bool) func(numbers, values reg.VecVirtual) {
 	}
 }
 
-// floatStorer returns code that masks and stores several vectors. Most are too
-// small in magnitude for any to be missing, which is quicker to see.
-func floatStorer() func(v []reg.VecVirtual, to Mem) {
+// beginFloats returns code that masks and stores 4 vectors. Most are too small in
+// magnitude for any to be missing, which is quicker to see. Streamed stores bypass
+// the cache, and need dst to be aligned.
+func beginFloats(name, more string, streamed bool) func(v []reg.VecVirtual, i reg.Register) {
+	if streamed {
+		name += "Streamed"
+	}
+	dst, next := beginUnpacking(name, more)
 	mask, signless, safe := masker(false), constant(signless32), single(argument("constants"), safeAt)
-	return func(v []reg.VecVirtual, to Mem) {
+	return func(v []reg.VecVirtual, i reg.Register) {
 		largest, below := op(VANDPS, signless, v[0]), GP32()
 		for _, x := range v[1:] {
 			VPMAXSD(op(VANDPS, signless, x), largest, largest) // as integers, which puts NaN last
@@ -82,7 +92,15 @@ func floatStorer() func(v []reg.VecVirtual, to Mem) {
 			mask(x, x)
 		}
 		Label("store")
-		store(v, to)
+		if streamed {
+			for k, x := range v {
+				VMOVNTPS(x, dst.at(i).Offset(32*k))
+			}
+			return
+		}
+		PREFETCHT0(next.at(i))
+		PREFETCHT0(next.at(i).Offset(64))
+		store(v, dst.at(i))
 	}
 }
 
@@ -100,19 +118,18 @@ func byteOrder() reg.VecVirtual {
 	return order
 }
 
-func floats() {
-	dst, next := beginUnpacking("floats", "order *[16]byte")
-	src, order, put := arrayOf("src", 4), byteOrder(), floatStorer()
+func floats(streamed bool) {
+	put := beginFloats("floats", "order *[16]byte", streamed)
+	src, order := arrayOf("src", 4), byteOrder()
 	loop(32, func(i reg.Register) {
 		var v []reg.VecVirtual
 		for at := 0; at < 128; at += 32 {
 			if at%64 == 0 {
-				PREFETCHT0(next.at(i).Offset(at))
 				PREFETCHT0(src.at(i).Offset(at + sourceAhead))
 			}
 			v = append(v, op(VPSHUFB, order, load(src.at(i).Offset(at))))
 		}
-		put(v, dst.at(i))
+		put(v, i)
 	})
 	finish()
 }
@@ -186,20 +203,18 @@ func interleave(v []reg.VecVirtual, vector func() reg.VecVirtual) []reg.VecVirtu
 }
 
 // shuffledFloats has the least significant bytes in its first plane.
-func shuffledFloats() {
-	dst, next := beginUnpacking("shuffledFloats", "stride int")
-	sources, put := planes(4), floatStorer()
+func shuffledFloats(streamed bool) {
+	put := beginFloats("shuffledFloats", "stride int", streamed)
+	sources := planes(4)
 	spread := constant(0x0705030106040200) // undoes the split into lanes
 	VPMOVZXBD(spread.AsX(), spread)
 	loop(32, func(i reg.Register) {
-		PREFETCHT0(next.at(i))
-		PREFETCHT0(next.at(i).Offset(64))
 		var v []reg.VecVirtual
 		for _, src := range sources {
 			PREFETCHT0(src.at(i).Offset(sourceAhead))
 			v = append(v, op(VPERMD, src.at(i), spread))
 		}
-		put(interleave(v, YMM), dst.at(i))
+		put(interleave(v, YMM), i)
 	})
 	finish()
 }

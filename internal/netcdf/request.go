@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/gridverify/gridverify/internal/parallel"
+	"github.com/gridverify/gridverify/internal/unpack"
 )
 
 const (
@@ -34,14 +35,14 @@ func (d *destination) piece(at, n int) []float32 {
 	return d.singles[len(d.singles)-d.row-at+2*column:][:min(n, d.row-column)]
 }
 
-// nextRow returns the distance from one row of singles to the next that is filled,
-// or as far as is worth prefetching.
-func (d *destination) nextRow() int {
-	const farthest = 4096
+// hint points to the next row of singles that is filled, or as far as is worth prefetching.
+func (d *destination) hint() unpack.Hint {
+	const farthest, cached = 4096, 1 << 17 // values
+	h := unpack.Hint{Next: min(d.count[max(0, d.rank-1)], farthest), Stream: len(d.singles) > cached}
 	if d.row > 0 {
-		return -d.row
+		h.Next = -d.row
 	}
-	return min(d.count[max(0, d.rank-1)], farthest)
+	return h
 }
 
 // A request is one read in progress.
@@ -178,16 +179,17 @@ func (r *request) unpack(part *box, b *block, s *scratch) {
 			copy(dst.text[to:to+n], b.data[from:])
 		}
 	}
+	unpack.Fence()
 }
 
 func (r *request) unpackSingles(b *block, from, to, n int) {
-	next := r.dst.nextRow()
+	hint := r.dst.hint()
 	for done := 0; done < n; {
 		piece := r.dst.piece(to+done, n-done)
 		if b.shuffled {
-			r.decoder.ShuffledFloat32s(piece, b.data, from+done, next)
+			r.decoder.ShuffledFloat32s(piece, b.data, from+done, hint)
 		} else {
-			r.decoder.Float32s(piece, b.data[(from+done)*r.size:], next)
+			r.decoder.Float32s(piece, b.data[(from+done)*r.size:], hint)
 		}
 		done += len(piece)
 	}
@@ -198,7 +200,7 @@ func (r *request) unpackSingles(b *block, from, to, n int) {
 func (r *request) fill(part *box, number []byte) {
 	single, double := [1]float32{float32(math.NaN())}, [1]float64{math.NaN()}
 	if number != nil && r.decoder != nil {
-		r.decoder.Float32s(single[:], number, 0)
+		r.decoder.Float32s(single[:], number, unpack.Hint{})
 		r.decoder.Float64s(double[:], number)
 	}
 	dst := &r.dst

@@ -9,6 +9,15 @@ func floatsAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64,
 func shuffledFloatsAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, stride int)
 
 //go:noescape
+func floatsStreamedAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, order *[16]byte)
+
+//go:noescape
+func shuffledFloatsStreamedAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, stride int)
+
+//go:noescape
+func fenceAVX2()
+
+//go:noescape
 func doublesAVX2(dst *float32, src *byte, n int, next int, constants *[9]float64, order *[16]byte)
 
 //go:noescape

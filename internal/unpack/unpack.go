@@ -61,28 +61,35 @@ func NewDecoder(r Rules) *Decoder {
 
 func (r *Rules) packed() bool { return r.Scale != 1 || r.Offset != 0 }
 
+// A Hint says how values are best written. It changes none of them.
+type Hint struct {
+	Next int // how many values on from dst (or back, if negative) the caller will write next
+	// Stream is for a field that outgrows the cache. Writing past the cache spares reading
+	// what is about to be overwritten. The caller must call [Fence] when it is done.
+	Stream bool
+}
+
 // batch is how many numbers pass through a buffer on the stack at once.
 const batch = 256
 
 // Float32s decodes the first len(dst) numbers of src. A value beyond the range
-// of float32 is missing. next is only a hint: how many values on from dst (or back,
-// if negative) the caller will write next.
-func (d *Decoder) Float32s(dst []float32, src []byte, next int) {
-	if !d.vector.decode(dst, src[:len(dst)*d.rules.Kind.Size()], next) {
+// of float32 is missing.
+func (d *Decoder) Float32s(dst []float32, src []byte, h Hint) {
+	if !d.vector.decode(dst, src[:len(dst)*d.rules.Kind.Size()], h) {
 		d.plainFloat32s(dst, src)
 	}
 }
 
 // ShuffledFloat32s is Float32s for the numbers from index first of a shuffled array.
-func (d *Decoder) ShuffledFloat32s(dst []float32, shuffled []byte, first, next int) {
-	if d.vector.decodeShuffled(dst, shuffled, first, next) {
+func (d *Decoder) ShuffledFloat32s(dst []float32, shuffled []byte, first int, h Hint) {
+	if d.vector.decodeShuffled(dst, shuffled, first, h) {
 		return
 	}
 	var numbers [8 * batch]byte
 	for done, size := 0, d.rules.Kind.Size(); done < len(dst); {
 		n := min(len(dst)-done, len(numbers)/size)
 		Unshuffle(numbers[:n*size], shuffled, size, first+done)
-		d.Float32s(dst[done:done+n], numbers[:], next)
+		d.Float32s(dst[done:done+n], numbers[:], h)
 		done += n
 	}
 }

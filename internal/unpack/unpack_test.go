@@ -49,7 +49,7 @@ func TestHandValues(t *testing.T) {
 				slices.Reverse(number)
 			}
 			got := make([]float32, 35) // a vector and a tail
-			NewDecoder(Rules{Kind: c.kind, BigEndian: big, Min: -inf, Max: inf, Scale: 1}).Float32s(got, bytes.Repeat(number, len(got)), 0)
+			NewDecoder(Rules{Kind: c.kind, BigEndian: big, Min: -inf, Max: inf, Scale: 1}).Float32s(got, bytes.Repeat(number, len(got)), Hint{})
 			if !sameBits(got, slices.Repeat([]float32{float32(c.want)}, len(got))) {
 				t.Errorf("kind %d, bytes %x: got %v, want %v", c.kind, number, got, c.want)
 			}
@@ -81,14 +81,14 @@ func TestKernelsEqualTheirTwins(t *testing.T) {
 		}
 		first := random.IntN(total)
 		n := random.IntN(total - first + 1)
-		d := NewDecoder(r)
+		d, hint := NewDecoder(r), Hint{Next: -n, Stream: random.IntN(2) == 0}
 		want, got := make([]float32, n+1), make([]float32, n+1) // the last must stay 0
 		d.plainFloat32s(want[:n], src[first*size:])
-		if d.Float32s(got[:n], src[first*size:], -n); !sameBits(got, want) {
+		if d.Float32s(got[:n], src[first*size:], hint); !sameBits(got, want) {
 			t.Fatalf("%+v: got %v, want %v", r, got, want)
 		}
 		clear(got)
-		if d.ShuffledFloat32s(got[:n], shuffle(src, size), first, n); !sameBits(got, want) {
+		if d.ShuffledFloat32s(got[:n], shuffle(src, size), first, hint); !sameBits(got, want) {
 			t.Fatalf("%+v, shuffled: got %v, want %v", r, got, want)
 		}
 		for _, unshuffle := range []func(dst, src []byte, size, first int){Unshuffle, plainUnshuffle} {
@@ -110,10 +110,10 @@ func TestALoneMissingFloatAmongSmallOnes(t *testing.T) {
 			if odd != 999 && odd != -2000 && odd != 1500 {
 				want[at] = float32(nan)
 			}
-			if d.Float32s(got, src, 0); !sameBits(got, want) {
+			if d.Float32s(got, src, Hint{}); !sameBits(got, want) {
 				t.Fatalf("%g at %d: got %v", odd, at, got)
 			}
-			if d.ShuffledFloat32s(got, shuffle(src, 4), 0, 0); !sameBits(got, want) {
+			if d.ShuffledFloat32s(got, shuffle(src, 4), 0, Hint{}); !sameBits(got, want) {
 				t.Fatalf("%g at %d, shuffled: got %v", odd, at, got)
 			}
 		}
@@ -125,7 +125,7 @@ func TestDecodingAllocatesNothing(t *testing.T) {
 		d := NewDecoder(Rules{Kind: kind, BigEndian: true, Min: -inf, Max: inf, Scale: 1})
 		for _, n := range []int{3, 100} {
 			dst, src := make([]float32, n), make([]byte, n*kind.Size())
-			if allocations := testing.AllocsPerRun(2, func() { d.Float32s(dst, src, 0); d.ShuffledFloat32s(dst, src, 0, 0) }); allocations > 0 {
+			if allocations := testing.AllocsPerRun(2, func() { d.Float32s(dst, src, Hint{}); d.ShuffledFloat32s(dst, src, 0, Hint{}) }); allocations > 0 {
 				t.Errorf("kind %d, %d numbers: %v allocations", kind, n, allocations)
 			}
 		}
@@ -138,8 +138,8 @@ func BenchmarkDecode(b *testing.B) {
 		src := bytes.Repeat([]byte{0x41}, len(dst)*kind.Size())
 		d := NewDecoder(Rules{Kind: kind, BigEndian: true, Markers: []float64{-999}, Min: -inf, Max: inf, Scale: 1})
 		for way, decode := range map[string]func(){
-			"vector":   func() { d.Float32s(dst, src, 0) },
-			"shuffled": func() { d.ShuffledFloat32s(dst, src, 0, 0) },
+			"vector":   func() { d.Float32s(dst, src, Hint{}) },
+			"shuffled": func() { d.ShuffledFloat32s(dst, src, 0, Hint{}) },
 			"plain":    func() { d.plainFloat32s(dst, src) },
 		} {
 			b.Run(fmt.Sprint(name, "/", way), func(b *testing.B) {

@@ -2,6 +2,7 @@ package unpack
 
 import (
 	"math"
+	"unsafe"
 
 	"golang.org/x/sys/cpu"
 )
@@ -45,6 +46,12 @@ func newVectorDecoder(r Rules) vectorDecoder {
 	return v
 }
 
+// streams reports whether to write past the cache, which pays only for whole lines of it.
+func (h Hint) streams(to *float32) bool { return h.Stream && uintptr(unsafe.Pointer(to))%64 == 0 }
+
+// Fence lets other goroutines see the values that this one has streamed.
+func Fence() { fenceAVX2() }
+
 // inSteps covers n numbers with a kernel that takes multiples of step. A tail is
 // done by one more step that overlaps the rest.
 func inSteps(n, step int, kernel func(at, n int)) bool {
@@ -57,7 +64,7 @@ func inSteps(n, step int, kernel func(at, n int)) bool {
 	return true
 }
 
-func (v *vectorDecoder) decode(dst []float32, src []byte, next int) bool {
+func (v *vectorDecoder) decode(dst []float32, src []byte, h Hint) bool {
 	step := 8
 	if v.kind == Float32 {
 		step = 32
@@ -65,25 +72,33 @@ func (v *vectorDecoder) decode(dst []float32, src []byte, next int) bool {
 	return v.usable && inSteps(len(dst), step, func(at, n int) {
 		switch v.kind {
 		case Float32:
-			floatsAVX2(&dst[at], &src[4*at], n, next, &v.constants, &v.order)
+			if h.streams(&dst[at]) {
+				floatsStreamedAVX2(&dst[at], &src[4*at], n, 0, &v.constants, &v.order)
+			} else {
+				floatsAVX2(&dst[at], &src[4*at], n, h.Next, &v.constants, &v.order)
+			}
 		case Float64:
-			doublesAVX2(&dst[at], &src[8*at], n, next, &v.constants, &v.order)
+			doublesAVX2(&dst[at], &src[8*at], n, h.Next, &v.constants, &v.order)
 		case Int16:
-			shortsAVX2(&dst[at], &src[2*at], n, next, &v.constants, &v.order, 0x8000)
+			shortsAVX2(&dst[at], &src[2*at], n, h.Next, &v.constants, &v.order, 0x8000)
 		default:
-			shortsAVX2(&dst[at], &src[2*at], n, next, &v.constants, &v.order, 0)
+			shortsAVX2(&dst[at], &src[2*at], n, h.Next, &v.constants, &v.order, 0)
 		}
 	})
 }
 
-func (v *vectorDecoder) decodeShuffled(dst []float32, shuffled []byte, first, next int) bool {
+func (v *vectorDecoder) decodeShuffled(dst []float32, shuffled []byte, first int, h Hint) bool {
 	return v.usable && v.kind == Float32 && inSteps(len(dst), 32, func(at, n int) {
 		from, stride := first+at, len(shuffled)/4
 		_ = shuffled[3*stride+from+n-1] // the kernel checks no bounds
 		if v.bigEndian {
 			from, stride = from+3*stride, -stride
 		}
-		shuffledFloatsAVX2(&dst[at], &shuffled[from], n, next, &v.constants, stride)
+		if h.streams(&dst[at]) {
+			shuffledFloatsStreamedAVX2(&dst[at], &shuffled[from], n, 0, &v.constants, stride)
+		} else {
+			shuffledFloatsAVX2(&dst[at], &shuffled[from], n, h.Next, &v.constants, stride)
+		}
 	})
 }
 

@@ -7,8 +7,11 @@ type vectorDecoder struct{}
 
 func newVectorDecoder(Rules) vectorDecoder { return vectorDecoder{} }
 
-func (*vectorDecoder) decode([]float32, []byte, int) bool { return false }
+func (*vectorDecoder) decode([]float32, []byte, Hint) bool { return false }
 
-func (*vectorDecoder) decodeShuffled([]float32, []byte, int, int) bool { return false }
+func (*vectorDecoder) decodeShuffled([]float32, []byte, int, Hint) bool { return false }
 
 func vectorUnshuffle(_, _ []byte, _, _ int) bool { return false }
+
+// Fence does nothing where no values are streamed.
+func Fence() {}
