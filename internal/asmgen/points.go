@@ -122,9 +122,9 @@ func moments(name string, weighted bool) {
 	}
 	unrolled(4, 4, func(i reg.Register, k int) {
 		if k == 3 { // memory is idle during this arithmetic
-			for _, field := range []array{f, o, c} {
-				PREFETCHT0(field.at(i).Offset(ahead))
-			}
+			PREFETCHNTA(f.at(i).Offset(ahead)) // used once, unlike the other two
+			PREFETCHT0(o.at(i).Offset(ahead))
+			PREFETCHT0(c.at(i).Offset(ahead))
 		}
 		a, b, normal := widen(f.at(i).Offset(16*k)), widen(o.at(i).Offset(16*k)), widen(c.at(i).Offset(16*k))
 		e := op(VSUBPD, b, a)
