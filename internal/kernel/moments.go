@@ -70,9 +70,7 @@ func (s *MomentSums) Add(f, o, c []float32, scale float64, w []float64) {
 	case n == 0:
 	case !useAVX2:
 		var part momentLanes
-		for i := first; i < whole; i++ {
-			part.add((i-first)%4, PointMoments(f[i], o[i], c[i], w[i]), &s.pivots)
-		}
+		part.add(f[first:whole], o[first:], c[first:], 1, w[first:], &s.pivots)
 		for k := range part {
 			for lane, x := range part[k] {
 				s.sums[k][lane] = math.FMA(scale, x, s.sums[k][lane])
@@ -84,9 +82,7 @@ func (s *MomentSums) Add(f, o, c []float32, scale float64, w []float64) {
 	default:
 		momentsAVX2(&s.sums[0][0], &f[first], &o[first], &c[first], &w[first], scale, n)
 	}
-	for i := whole; i < len(f); i++ {
-		s.sums.add(i-whole, PointMoments(f[i], o[i], c[i], scale*w[i]), &s.pivots)
-	}
+	s.sums.add(f[whole:], o[whole:], c[whole:], scale, w[whole:], &s.pivots)
 }
 
 func (l *lanes) addScaled(scale, x float64) {
@@ -95,18 +91,22 @@ func (l *lanes) addScaled(scale, x float64) {
 	}
 }
 
-func (s *momentLanes) add(lane int, point Moments, pivots *[3]lanes) {
-	w, a, b, e := point.Weight, point.MeanF-pivots[0][0], point.MeanO-pivots[1][0], point.MeanE-pivots[2][0]
-	add := func(sum int, x, y float64) { s[sum][lane&3] = math.FMA(x, y, s[sum][lane&3]) }
-	add(sumW, w, 1)
-	add(sumF, w, a)
-	add(sumO, w, b)
-	add(sumE, w, e)
-	add(sumFF, w*a, a)
-	add(sumOO, w*b, b)
-	add(sumFO, w*a, b)
-	add(sumEE, w*e, e)
-	add(sumAbsolute, w, math.Abs(point.MeanE))
+// add adds point i to lane i%4, a lane at a time so that its sums stay in registers.
+func (s *momentLanes) add(f, o, c []float32, scale float64, w []float64, pivots *[3]lanes) {
+	o, c, w = o[:len(f)], c[:len(f)], w[:len(f)]
+	for l := range min(4, len(f)) {
+		sw, sf, so, se, absolute := s[sumW][l], s[sumF][l], s[sumO][l], s[sumE][l], s[sumAbsolute][l]
+		ff, oo, fo, ee := s[sumFF][l], s[sumOO][l], s[sumFO][l], s[sumEE][l]
+		for i := l; i < len(f); i += 4 {
+			x, y, z, k := float64(f[i]), float64(o[i]), float64(c[i]), float64(scale*w[i])
+			a, b, e := x-z-pivots[0][0], y-z-pivots[1][0], x-y-pivots[2][0]
+			sw, sf, so, se = sw+k, math.FMA(k, a, sf), math.FMA(k, b, so), math.FMA(k, e, se)
+			ff, oo, fo, ee = math.FMA(k*a, a, ff), math.FMA(k*b, b, oo), math.FMA(k*a, b, fo), math.FMA(k*e, e, ee)
+			absolute = math.FMA(k, math.Abs(x-y), absolute)
+		}
+		s[sumW][l], s[sumF][l], s[sumO][l], s[sumE][l], s[sumAbsolute][l] = sw, sf, so, se, absolute
+		s[sumFF][l], s[sumOO][l], s[sumFO][l], s[sumEE][l] = ff, oo, fo, ee
+	}
 }
 
 // Moments returns the moments of all that was added.
