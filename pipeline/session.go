@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/gridverify/gridverify/internal/netcdf"
 	"github.com/gridverify/gridverify/internal/parallel"
 	"github.com/gridverify/gridverify/pipeline/internal/source"
 )
@@ -30,6 +31,7 @@ type session struct {
 }
 
 func newSession(ctx context.Context, c Control) (context.Context, *session) {
+	netcdf.Prepare()
 	s := &session{Control: c, noted: map[string]bool{}}
 	s.library.Skip = s.skip
 	return parallel.WithWorkers(ctx, c.Workers), s

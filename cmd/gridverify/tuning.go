@@ -16,14 +16,12 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
-
-	"github.com/gridverify/gridverify/internal/netcdf"
 )
 
 // ballast is never touched, so it takes no memory. It spares a young heap a dozen collections.
 var ballast []byte //nolint:unused // being there is its use
 
-// tuneRuntime suits Go's collector to a process that inflates and sums, and starts the libraries.
+// tuneRuntime suits Go's collector to a process that inflates and sums.
 func tuneRuntime() {
 	// The heap is mostly buffers that are reused and hold no pointers. Collecting is
 	// cheap, and letting garbage grow to their size would only raise the peak.
@@ -32,5 +30,4 @@ func tuneRuntime() {
 		ballast = make([]byte, 32<<20)
 		runtime.AddCleanup(new([32]byte), func(percent int) { debug.SetGCPercent(percent) }, 40)
 	}
-	netcdf.Prepare()
 }
