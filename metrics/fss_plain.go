@@ -27,6 +27,9 @@ func (j *job) makeEvents() {
 
 // markEvents fills in the tile's part of them, while its fields are in the cache.
 func (t *tile) markEvents() {
+	if t.job.events == nil {
+		return
+	}
 	sample := t.job.sample[t.lo/64:][:words(t.len())]
 	whole := sample.covers(t.len())
 	for m, thresholds := range t.job.events {

@@ -32,8 +32,8 @@ func (r *ring[T]) level(k int) []T { return r.values[r.starts[k-r.first]:][:r.le
 
 // inRow returns the sum of a row's padded cells from lo and below hi.
 func (r *ring[T]) inRow(row, lo, hi int) T {
-	top, bottom := r.level(row+1), r.level(row)
-	return (top[hi] - bottom[hi]) - (top[lo] - bottom[lo])
+	b := kernel.Band[T]{Top: r.level(row + 1), Bottom: r.level(row)}
+	return b.Sum(lo, hi)
 }
 
 // band returns two levels, in which window i is centred on column i.
